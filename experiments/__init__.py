@@ -1,6 +1,7 @@
 """Ask about every small instance, every polymatroid or every mechanism, and rebuild a paper's tables."""
 
 from exact.errors import NotApplicable
+from experiments.claims.batches import Batch, batched
 from experiments.claims.claim import symmetric
 from experiments.claims.registry import check
 from experiments.domains.domain import Domain
@@ -15,6 +16,7 @@ from experiments.running.result import Result
 from experiments.search.searching import search
 
 __all__ = [
+    "Batch",
     "Domain",
     "Existence",
     "Formula",
@@ -23,6 +25,7 @@ __all__ = [
     "Paper",
     "Reproduction",
     "Result",
+    "batched",
     "check",
     "exists",
     "formulas",

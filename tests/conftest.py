@@ -10,6 +10,10 @@ import experiments.cli
 # Many tests start Python, which is twice as quick if it may keep its bytecode.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
+# Kernels run only where a test asks for them, and are compiled into the checkout's own cache.
+os.environ["EXACT_KERNELS"] = "never"
+os.environ["NUMBA_CACHE_DIR"] = os.path.join(os.path.dirname(os.path.dirname(__file__)), ".pytest_cache")
+
 # The same examples on every run. HYPOTHESIS_PROFILE=thorough tries many more, afresh each time.
 settings.register_profile(
     "quick",

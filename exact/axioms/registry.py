@@ -73,9 +73,7 @@ USUAL = (
 )
 _WITH_FINDERS = (
     *USUAL,
-    _found("sd-strategyproof", incentives.any_gain, by_report=True),
-    _found("weak-sd-strategyproof", incentives.outright_gain, by_report=True),
-    _found("lexicographic-strategyproof", incentives.lexicographic_gain, by_report=True),
+    *(_found(name, incentives.gains(name), by_report=True) for name in incentives.LOSSES),
     Axiom(
         "strategyproof",
         "No misreport gives an agent an acceptable bundle of the same size with less disutility.",

@@ -13,6 +13,7 @@ from exact.axioms.axiom import Axiom, Subject, Verdict, Violations, Witness
 from exact.axioms.statements.stating import is_symmetric
 from exact.errors import IncompleteError, InputError, NotApplicable, function_name, printable, quote
 from exact.formats.notices import warn
+from experiments.claims.batches import batch_violations, is_batched
 
 F = TypeVar("F", bound=Callable[..., Any])
 Conjecture = Callable[..., Any]  # of an instance and its outcome, or an axiom's statement
@@ -61,15 +62,17 @@ def symmetric(function: F) -> F:
 
 
 def conjecture(function: Conjecture) -> Claim:
-    """A user's ``function(instance, outcome)`` as a claim."""
+    """A user's ``function(instance, outcome)``, or function of a batch, as a claim."""
     name = function_name(function)
-    require_two_arguments(function, "claim")
+    if not is_batched(function):
+        require_two_arguments(function, "claim")
     for value in _floats(getattr(inspect.unwrap(function), "__code__", None)):
         warn(
             f"the claim {quote(name)} has the float {value}, which is not exact; "
             'to compare it with an amount, write it like exact.rational("1/3")'
         )
-    axiom = Axiom(name, inspect.getdoc(function) or "", partial(_violations, function), None)
+    find = partial(batch_violations if is_batched(function) else _violations, function)
+    axiom = Axiom(name, inspect.getdoc(function) or "", find, None)
     return Claim(axiom, "a conjecture", symmetric=is_symmetric(function))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import product
@@ -127,34 +127,60 @@ class Listing:
         """The renamings of goods that count: those that preserve ρ."""
         if symmetry != "all":
             return (tuple(range(self.goods)),)
-        if ranks is None:
-            supply = self.polymatroid(None)
-            ranks = tuple(map(supply._rank, supply.ground.subsets("compare")))
-        return tuple(supplies.automorphisms(ranks))
+        return tuple(supplies.automorphisms(self.table(ranks)))
+
+    def table(self, ranks: Ranks | None) -> Ranks:
+        """The rank of every set."""
+        if ranks is not None:
+            return ranks
+        supply = self.polymatroid(None)
+        return tuple(map(supply._rank, supply.ground.subsets("compare")))
+
+    @property
+    def types(self) -> list[tuple[Preference, int]]:
+        return _types(self.preferences, self.names, self.shares)
+
+    def images(self, group: tuple[Permutation, ...]) -> list[Sequence[int]]:
+        """What each renaming, which calls good k good ``order[k]``, does to the types."""
+        return _images(self.preferences, self.names, self.shares, group)
+
+    def orbits(self, group: tuple[Permutation, ...]) -> Orbits:
+        return _orbits(self.preferences, self.names, self.shares, group)
+
+    def renamings(self, ranks: Ranks | None, symmetry: Symmetry) -> int:
+        """How many renamings of the goods lead from a supply to a listed one."""
+        every = symmetry == "all" and ranks is not None
+        return factorial(self.goods) if every else len(self.group(ranks, symmetry))
 
     def prefixes(self, ranks: Ranks | None, length: int, symmetry: Symmetry) -> Iterator[tuple[int, ...]]:
         """The types that the first agents of a listed profile can have."""
         if symmetry == "none":
             return product(range(self.type_count), repeat=length)
-        orbits = _orbits(self.preferences, self.names, self.shares, self.group(ranks, symmetry))
-        return (prefix for prefix, _ in orbits.extend((), length))
+        return (prefix for prefix, _ in self.orbits(self.group(ranks, symmetry)).extend((), length))
+
+    def profiles(
+        self, ranks: Ranks | None, prefix: tuple[int, ...], symmetry: Symmetry
+    ) -> Iterator[tuple[tuple[int, ...], int]]:
+        """The types that begin with ``prefix``, each with how many labelled instances it stands for."""
+        if symmetry == "none":
+            rests = product(range(self.type_count), repeat=self.agents - len(prefix))
+            return ((prefix + rest, 1) for rest in rests)
+        renamings = self.renamings(ranks, symmetry)
+        listed = self.orbits(self.group(ranks, symmetry)).extend(prefix, self.agents)
+        return ((types, renamings // stabiliser * arrangements(types)) for types, stabiliser in listed)
+
+    def builder(self, ranks: Ranks | None) -> Callable[[Iterable[int]], Instance]:
+        """From the agents' types to the instance."""
+        seats = _seats(self.preferences, self.names, self.shares, self.agents)
+        blank = Instance([seats[0][0]], self.polymatroid(ranks), demand=self.demand)
+        return lambda types: with_parts(blank, agents=tuple(map(_Seat.__getitem__, seats, types)))
 
     def instances(
         self, ranks: Ranks | None, prefix: tuple[int, ...], symmetry: Symmetry
     ) -> Iterator[tuple[Instance, int]]:
-        """Those whose types begin with ``prefix``, each with how many labelled ones it stands for."""
-        seats = _seats(self.preferences, self.names, self.shares, self.agents)
-        blank = Instance([seats[0][0]], self.polymatroid(ranks), demand=self.demand)
-        if symmetry == "none":
-            for rest in product(range(self.type_count), repeat=self.agents - len(prefix)):
-                yield with_parts(blank, agents=tuple(map(_Seat.__getitem__, seats, prefix + rest))), 1
-            return
-        group = self.group(ranks, symmetry)
-        renamings = factorial(self.goods) if symmetry == "all" and ranks is not None else len(group)
-        orbits = _orbits(self.preferences, self.names, self.shares, group)
-        for types, stabiliser in orbits.extend(prefix, self.agents):
-            instance = with_parts(blank, agents=tuple(map(_Seat.__getitem__, seats, types)))
-            yield instance, renamings // stabiliser * arrangements(types)
+        """The same as :meth:`profiles`, as instances."""
+        instance = self.builder(ranks)
+        return ((instance(types), weight) for types, weight in self.profiles(ranks, prefix, symmetry))
 
 
 def magnitude(count: int) -> str:
@@ -203,9 +229,14 @@ def _action(kind: str, goods: tuple[str, ...], shares: int) -> dict[Permutation,
     return action
 
 
+def _images(
+    kind: str, goods: tuple[str, ...], shares: int, group: tuple[Permutation, ...]
+) -> list[Sequence[int]]:
+    if len(group) == 1:
+        return [range(len(_types(kind, goods, shares)))]
+    return list(map(_action(kind, goods, shares).__getitem__, group))
+
+
 @lru_cache(32)
 def _orbits(kind: str, goods: tuple[str, ...], shares: int, group: tuple[Permutation, ...]) -> Orbits:
-    if len(group) == 1:
-        return Orbits([range(len(_types(kind, goods, shares)))])
-    action = _action(kind, goods, shares)
-    return Orbits([action[order] for order in group])
+    return Orbits(_images(kind, goods, shares, group))

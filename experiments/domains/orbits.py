@@ -15,10 +15,19 @@ class Orbits:
     """``group`` lists every permutation of the types 0, 1, …, each as the sequence of its images."""
 
     def __init__(self, group: Sequence[Sequence[int]]) -> None:
-        self.order = len(group)
+        self.group, self.order = group, len(group)
         self.least = [min(images) for images in zip(*group, strict=True)]
         # Only a permutation that sends some entry to the least of its orbit can give a smaller tuple.
-        self.movers = [[g.__getitem__ for g in group if g[t] == least] for t, least in enumerate(self.least)]
+        self.movers = [
+            {k: g.__getitem__ for k, g in enumerate(group) if g[t] == least}
+            for t, least in enumerate(self.least)
+        ]
+
+    def least_image(self, entries: tuple[int, ...]) -> tuple[tuple[int, ...], int]:
+        """The canonical tuple of a multiset's class, and the number of a permutation that gives it."""
+        first = min(map(self.least.__getitem__, entries), default=0)
+        movers = (pair for t in set(entries) if self.least[t] == first for pair in self.movers[t].items())
+        return min(((tuple(sorted(map(image_of, entries))), k) for k, image_of in movers), default=((), 0))
 
     def extend(self, prefix: tuple[int, ...], length: int) -> Iterator[tuple[tuple[int, ...], int]]:
         """The canonical tuples of ``length`` that begin with ``prefix``, each with its stabiliser's order."""
@@ -40,7 +49,7 @@ class Orbits:
                 return 0
             if least[t] == first and t != last:
                 last = t
-                for image_of in self.movers[t]:
+                for image_of in self.movers[t].values():
                     image = sorted(map(image_of, entries))
                     if image <= entries:
                         if image < entries:

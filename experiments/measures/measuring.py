@@ -23,13 +23,14 @@ from exact.polymatroids import Polymatroid
 from exact.progress import listening
 from experiments.claims.claim import Conjecture
 from experiments.domains.domain import Domain, Preferences
+from experiments.kernels.questions import Question
 from experiments.measures.quantities import UNBOUNDED, Quantity, Value, find_quantity
 from experiments.measures.summary import Summary
-from experiments.running.claim_work import failure, mechanism_for
-from experiments.running.deadline import OutOfTime
+from experiments.running.claim_work import mechanism_for, run_lots, subject_of
 from experiments.running.execution import INTERRUPTION, Run, execute
 from experiments.running.plan import Plan
 from experiments.running.result import Interrupted, NothingChecked
+from experiments.running.shortcut import Lot, Shortcut
 from experiments.running.sources import Source, source_of
 from experiments.running.tally import Tally, Work
 
@@ -121,7 +122,9 @@ def measure(
     if found.symmetric and is_symmetric(chosen):
         source.use_symmetry(of_classes=found.of_classes)
     source.require_feasible(plan)
-    work = _Measure(found, {"quantity": quantity, "mechanism": chosen, "against": against}, source)
+    question = Question(subject_of(quantity, found.name), (chosen, *([against] if against else [])), True)
+    roles = {"quantity": quantity, "mechanism": chosen, "against": against}
+    work = _Measure(found, roles, source, Shortcut(question, source, plan.deadline.left()))
     result = work.result(run := execute(work, plan, "instances"))
     if run.stopped == INTERRUPTION:
         raise Interrupted(result)
@@ -133,6 +136,7 @@ class _Measure(Work):
     quantity: Quantity
     roles: dict[str, Any]  # the quantity and the mechanisms, as the user gave them
     source: Source
+    shortcut: Shortcut
 
     count = True
 
@@ -151,6 +155,9 @@ class _Measure(Work):
     def shards(self) -> Iterator[Any]:
         return self.source.shards()
 
+    def advice(self) -> str | None:
+        return self.shortcut.advice()
+
     def _value(self, instance: Instance) -> Value:
         with listening(None):
             return self.quantity.of(
@@ -158,22 +165,21 @@ class _Measure(Work):
             )
 
     def run(self, shard: Any) -> Tally:
-        tally, summary = Tally(), Summary()
-        for instance, weight in self.source.instances(shard):
+        summary = Summary()
+
+        def take(lot: Lot, tally: Tally) -> bool:
             try:
-                summary.add(Summary.of(self._value(instance), instance, weight))
+                value = lot.confirmed(self._value(lot.instance)) if self.shortcut.must_run(lot) else lot.label
+                summary.add(Summary.of(value, lot.instance, lot.weight))
             except NotApplicable as reason:
-                tally.skipped, tally.why_skipped = tally.skipped + weight, tally.why_skipped or str(reason)
+                tally.skipped += lot.weight
+                tally.why_skipped = tally.why_skipped or str(reason)
             except IncompleteError as reason:
-                tally.undecided, tally.why_undecided = (
-                    tally.undecided + weight,
-                    tally.why_undecided or str(reason),
-                )
-            except (KeyboardInterrupt, OutOfTime):
-                raise
-            except BaseException as error:
-                return Tally(error=failure(error, instance))
-            tally.classes, tally.instances = tally.classes + 1, tally.instances + weight
+                tally.undecided += lot.weight
+                tally.why_undecided = tally.why_undecided or str(reason)
+            return True
+
+        tally = run_lots(self.shortcut.lots(shard), take)
         data = summary.to_dict()
         return replace(tally, summary=data, checksum=zlib.crc32(json.dumps(data, sort_keys=True).encode()))
 

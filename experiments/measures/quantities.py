@@ -23,6 +23,7 @@ from exact.numbers import Algebraic
 from exact.numbers.algebraic.signs import first_negative
 from exact.numbers.gate import ONE, Scalar, rational, total
 from exact.terminology import find_term
+from experiments.claims.batches import is_batched
 from experiments.claims.claim import Claim, Conjecture, decided, is_truth_value, require_two_arguments
 from experiments.claims.registry import CLAIMS, find_claim
 
@@ -117,7 +118,7 @@ def find_quantity(given: str | Conjecture, against: Mechanism | None) -> Quantit
         return Quantity(name, partial(_dominance, against), is_symmetric(against), of_classes=True)
     if against is not None:
         raise InputError("--against goes with dominance")
-    if callable(given) and not is_statement(given):
+    if callable(given) and not is_statement(given) and not is_batched(given):
         require_two_arguments(given, "quantity")
         return Quantity(name, partial(_own, given), is_symmetric(given))
     if given in QUANTITIES:

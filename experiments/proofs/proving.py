@@ -26,6 +26,7 @@ from exact.numbers.gate import ONE, ZERO, Scalar
 from exact.numbers.linear_forms import LinearForm
 from exact.polymatroids import Table
 from exact.polymatroids.families.table import table_by_mask
+from experiments.claims.batches import is_batched
 from experiments.claims.claim import Claim, Conjecture
 from experiments.claims.registry import CLAIMS
 from experiments.domains import supplies
@@ -115,12 +116,19 @@ class _Proof(ClaimWork):
         super().__post_init__()
         if self.mechanism in ("priority", "monotone-epsilon"):
             raise InputError(f"{self.mechanism} does not run on linear forms in the ranks; use a search")
-        if self.claim is CLAIMS["ex-post-efficient"] or self.claim is CLAIMS["popular"]:
+        if (
+            self.claim is CLAIMS["ex-post-efficient"]
+            or self.claim is CLAIMS["popular"]
+            or is_batched(self.given)
+        ):
             raise InputError(f"{self.claim.name} is not linear in the ranks; use a search")
         if self._explorer().assumptions and self.source.symmetry == "all":
             self.source.symmetry = "agents"
         if self.certify:
             self._require_certifiable()
+
+    def subject(self) -> None:
+        """No kernel or table runs on unknown ranks."""
 
     def _require_certifiable(self) -> None:
         if self.mechanism not in ("serial", "monotone") or not has_certificate(self.claim):

@@ -30,6 +30,13 @@ class _State(NamedTuple):
     probes: dict[int, list[int]]  # the counts of some finished shards, spread over them all
 
 
+def stored_identity(path: FilePath | None) -> dict[str, Any] | None:
+    """What a checkpoint says that it is of, if there is one."""
+    data = read_json(path) if path is not None and Path(path).is_file() else None
+    identity = data.get("checkpoint") if isinstance(data, dict) else None
+    return identity if isinstance(identity, dict) else None
+
+
 class Checkpoint:
     """``done`` shards gave ``tally``. Without a path nothing is read or written.
 

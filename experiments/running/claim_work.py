@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,13 +13,16 @@ from exact.errors import InputError, describe, function_name, quote
 from exact.mechanisms.registry import Mechanism, own_name
 from exact.model.instance import Instance
 from exact.progress import listening
+from experiments.claims.batches import is_batched
 from experiments.claims.claim import Conjecture
 from experiments.claims.registry import find_claim
 from experiments.domains.domain import Domain
+from experiments.kernels.questions import Question
 from experiments.running.deadline import Deadline, OutOfTime
 from experiments.running.execution import INTERRUPTION, TIME_LIMIT, Run, execute
 from experiments.running.plan import Plan
 from experiments.running.result import Interrupted, NothingChecked, Result
+from experiments.running.shortcut import Lot, Shortcut
 from experiments.running.sources import Source
 from experiments.running.tally import Tally, Work
 
@@ -31,9 +34,29 @@ def mechanism_for(domain: Domain, chosen: Mechanism | None) -> Mechanism:
     return own_name(chosen or ("monotone" if ":" in domain.preferences else "serial"))
 
 
-def failure(error: BaseException, instance: Instance) -> str:
-    """What a tally says of an error at an instance."""
-    return f"{describe(error)}\non the instance {json.dumps(instance.to_dict())}"
+def run_lots(lots: Iterable[Lot], take: Callable[[Lot, Tally], bool]) -> Tally:
+    """Hand each lot to ``take`` for as long as that says to go on. An error ends up in the tally."""
+    tally, lot = Tally(), None
+    with listening(None):
+        try:
+            for lot in lots:
+                go_on = take(lot, tally)
+                tally.classes += lot.classes
+                tally.instances += lot.weight
+                if not go_on:
+                    break
+                lot = None
+        except (KeyboardInterrupt, OutOfTime):
+            raise
+        except BaseException as error:
+            place = "" if lot is None else f"\non the instance {json.dumps(lot.instance.to_dict())}"
+            tally.error = describe(error) + place
+    return tally
+
+
+def subject_of(given: object, name: str) -> Any:
+    """What the kernels know a claim or a quantity as."""
+    return name if isinstance(given, str) else given if is_batched(given) else None
 
 
 @dataclass
@@ -52,6 +75,13 @@ class ClaimWork(Work):
         self.mechanism = mechanism_for(self.domain, self.chosen or self.claim.mechanism)
         if self.claim.symmetric and is_symmetric(self.mechanism):
             self.source.use_symmetry(of_classes=self.claim.of_classes)
+        self.shortcut = Shortcut(Question(self.subject(), (self.mechanism,), self.count), self.source)
+
+    def subject(self) -> Any:
+        return subject_of(self.given, self.claim.name)
+
+    def advice(self) -> str | None:
+        return self.shortcut.advice()
 
     def identity(self) -> dict[str, Any]:
         names = {"claim": self.claim.name, "mechanism": self.mechanism} | self.function_names()
@@ -69,30 +99,24 @@ class ClaimWork(Work):
         return self.source.shards()
 
     def run(self, shard: Any) -> Tally:
-        tally = Tally()
-        with listening(None):
-            for instance, weight in self.source.instances(shard):
-                try:
-                    verdict, instance = self.decide(instance, tally)
-                except (KeyboardInterrupt, OutOfTime):
-                    raise
-                except BaseException as error:
-                    tally.error = failure(error, instance)
-                    break
-                tally.classes += 1
-                tally.instances += weight
-                if verdict.status == "violated":
-                    tally.violations += weight
-                    tally.counterexample = tally.counterexample or instance.to_dict()
-                    if not self.count:
-                        break
-                elif verdict.status == "does not apply":
-                    tally.skipped += weight
-                    tally.why_skipped = tally.why_skipped or verdict.detail
-                elif verdict.status == "incomplete":
-                    tally.undecided += weight
-                    tally.why_undecided = tally.why_undecided or verdict.detail
-        return tally
+        return run_lots(self.shortcut.lots(shard), self._take)
+
+    def _take(self, lot: Lot, tally: Tally) -> bool:
+        instance, weight, _, status = lot
+        if self.shortcut.must_run(lot):
+            verdict, instance = self.decide(instance, tally)
+            status = lot.confirmed(verdict.status)
+        if status == "violated":
+            tally.violations += weight
+            tally.counterexample = tally.counterexample or instance.to_dict()
+            return self.count
+        if status == "does not apply":
+            tally.skipped += weight
+            tally.why_skipped = tally.why_skipped or verdict.detail
+        elif status == "incomplete":
+            tally.undecided += weight
+            tally.why_undecided = tally.why_undecided or verdict.detail
+        return True
 
     def decide(self, instance: Instance, tally: Tally) -> tuple[Verdict, Instance]:
         """The verdict, and the instance at which it was reached."""
@@ -110,6 +134,7 @@ class ClaimWork(Work):
 
     def carry_out(self, plan: Plan) -> Result:
         self.source.require_feasible(plan)
+        self.shortcut.seconds = plan.deadline.left()
         run = execute(self, plan, f"{self.noun}s")
         result = self.result(run, plan.deadline)
         if run.stopped == INTERRUPTION:
@@ -147,6 +172,7 @@ class ClaimWork(Work):
             raise InputError(f"in replaying a counterexample: {describe(error)}") from error
         if witness is None:
             raise InputError(
-                "a counterexample did not replay; are the claim and the mechanism deterministic?"
+                "a counterexample did not replay; are the claim and the mechanism deterministic, "
+                "and as symmetric as they are declared?"
             )
         return witness

@@ -10,6 +10,7 @@ from experiments.domains.listing import Listing, Symmetry
 from experiments.domains.supplies import Ranks
 
 _LARGEST = 20_000  # about the most instances in a shard
+_LARGEST_COARSE = 400_000  # where the shards would otherwise be too many to hand out
 _FEWEST = 64  # about the fewest shards in a domain
 
 
@@ -20,8 +21,8 @@ class Shard(NamedTuple):
     prefix: tuple[int, ...]
 
 
-def shards_of(listing: Listing, symmetry: Symmetry) -> Iterator[Shard]:
-    """The parts, in the domain's order. They depend on nothing but the domain and the symmetry."""
+def shards_of(listing: Listing, symmetry: Symmetry, *, coarse: bool = False) -> Iterator[Shard]:
+    """The parts, in the domain's order. They depend on nothing but the arguments."""
     listing.require_listable(symmetry)
     tables, types = listing.tables(symmetry), listing.type_count
 
@@ -29,9 +30,9 @@ def shards_of(listing: Listing, symmetry: Symmetry) -> Iterator[Shard]:
         return int(types**agents if symmetry == "none" else comb(types + agents - 1, agents))
 
     renamings = factorial(listing.goods) if symmetry == "all" else 1
-    depth = 0
+    depth, largest = 0, _LARGEST_COARSE if coarse else _LARGEST
     while depth < listing.agents and (
-        count(listing.agents - depth) > _LARGEST or len(tables) * count(depth) < _FEWEST * renamings
+        count(listing.agents - depth) > largest or len(tables) * count(depth) < _FEWEST * renamings
     ):
         depth += 1
     for ranks in tables:

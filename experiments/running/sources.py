@@ -14,13 +14,16 @@ from exact.errors import InputError, counted
 from exact.model.instance import Instance
 from experiments.domains import sampling
 from experiments.domains.domain import Domain, listing_of, sizes_up_to
-from experiments.domains.listing import Symmetry, magnitude
+from experiments.domains.listing import Listing, Symmetry, magnitude
+from experiments.domains.supplies import Ranks
+from experiments.running.checkpoint import stored_identity
 from experiments.running.execution import Run
 from experiments.running.plan import Plan
 from experiments.running.shards import shards_of
 from experiments.running.tally import Tally
 
 MAX_CLASSES = 10**10
+MAX_VAST = 10**13  # classes, with a checkpoint
 _SAMPLES = 25  # in a shard
 
 
@@ -85,7 +88,11 @@ class Source(ABC):
 
 @dataclass
 class Census(Source):
+    """If it ``may_be_vast``, a checkpoint lets it pass ``MAX_CLASSES``, and its shards may be ``coarse``."""
+
     up_to: bool = False
+    may_be_vast: bool = False
+    coarse: bool = field(default=False, init=False)
 
     @cached_property
     def domains(self) -> list[Domain]:
@@ -96,18 +103,29 @@ class Census(Source):
         return sum(domain.size for domain in self.domains)
 
     def identity(self) -> dict[str, Any]:
-        return {"kind": "search", "up_to": self.up_to}
+        return {"kind": "search", "up_to": self.up_to} | ({"coarse": True} if self.coarse else {})
+
+    @property
+    def renamings(self) -> int:
+        """The most instances in a class."""
+        goods = factorial(self.domain.goods) if self.symmetry == "all" else 1
+        return 1 if self.symmetry == "none" else goods * factorial(self.domain.agents)
 
     def shards(self) -> Iterator[Any]:
         return (
             (k, shard)
             for k, domain in enumerate(self.domains)
-            for shard in shards_of(listing_of(domain), self.symmetry)
+            for shard in shards_of(listing_of(domain), self.symmetry, coarse=self.coarse)
         )
 
-    def instances(self, shard: Any) -> Iterable[tuple[Instance, int]]:
+    def parts(self, shard: Any) -> tuple[Listing, Ranks | None, tuple[int, ...]]:
+        """A shard's size, its supply, and the types of its first agents."""
         k, (ranks, prefix) = shard
-        return listing_of(self.domains[k]).instances(ranks, prefix, self.symmetry)
+        return listing_of(self.domains[k]), ranks, prefix
+
+    def instances(self, shard: Any) -> Iterable[tuple[Instance, int]]:
+        listing, ranks, prefix = self.parts(shard)
+        return listing.instances(ranks, prefix, self.symmetry)
 
     def scope(self) -> str:
         return f"up to {self.domain}" if self.up_to else str(self.domain)
@@ -116,8 +134,6 @@ class Census(Source):
         """Refuse a domain that would never finish, unless a time limit will end the run."""
         domain = self.domain
         listing_of(domain).require_listable(self.symmetry)
-        renamings = {"none": 1, "agents": 1, "all": factorial(domain.goods)}[self.symmetry]
-        renamings *= 1 if self.symmetry == "none" else factorial(domain.agents)
         profiles = listing_of(domain).type_count ** domain.agents
 
         def sizes() -> Iterator[tuple[int, str]]:
@@ -131,10 +147,19 @@ class Census(Source):
                 )
             yield self.size, "{} instances"
 
+        resumable = self.may_be_vast and plan.checkpoint is not None
         for size, words in () if plan.timed else sizes():
-            if size > MAX_CLASSES * renamings:
+            if size > (MAX_VAST if resumable else MAX_CLASSES) * self.renamings:
                 cause = f"the domain has {words.format(magnitude(size))}, too many to finish"
-                raise InputError(f"{cause}; use --sample N or --time-limit")
+                more = self.may_be_vast and size <= MAX_VAST * self.renamings
+                remedy = " at one go; use --checkpoint FILE, --sample N" if more else "; use --sample N"
+                raise InputError(f"{cause}{remedy} or --time-limit")
+        # A short run on one machine must still finish some shards. A checkpoint keeps the cut that it has.
+        if resumable and profiles > MAX_CLASSES * self.renamings:
+            stored = stored_identity(plan.checkpoint)
+            self.coarse = (
+                plan.scheduler is not None or not plan.timed if stored is None else "coarse" in stored
+            )
 
 
 @dataclass
@@ -178,7 +203,7 @@ def source_of(domain: Domain, up_to: bool, sample: int | None, seed: int, model:
     if sample is None:
         if (seed, model) != (0, "impartial"):
             raise InputError("a seed or a model goes with a sample; add --sample N")
-        return Census(domain, up_to)
+        return Census(domain, up_to, may_be_vast=True)
     if up_to:
         raise InputError("a sample is of one size, without --up-to", "sample")
     return Sample(domain, sample, seed, model)

@@ -74,6 +74,10 @@ class Work(ABC):
     def run(self, shard: Any) -> Tally:
         """The tally of one shard."""
 
+    def advice(self) -> str | None:
+        """What would make a long run faster."""
+        return None
+
     def function_names(self) -> dict[str, str]:
         """What an identity calls each of the user's functions."""
         return {role: f"the function {function_name(each)}" for role, each in self.functions().items()}

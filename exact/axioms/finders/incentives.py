@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from exact.axioms.axiom import Subject, Violations, Witness
+from exact.axioms.axiom import Find, Subject, Violations, Witness
 from exact.axioms.definitions import Amounts, better, comparable
 from exact.axioms.reports import default_reports, every_preference
 from exact.errors import IncompleteError, NotApplicable, braces, counted, printable, quote
@@ -15,6 +15,12 @@ from exact.model.preferences import Ranking, Utility
 from exact.numbers.gate import ZERO
 from exact.progress import listening, report
 
+# Where a gain may come with a loss, for each strategyproofness of rankings.
+LOSSES = {
+    "sd-strategyproof": "anywhere",
+    "weak-sd-strategyproof": "nowhere",
+    "lexicographic-strategyproof": "later",
+}
 # Says how the second bundle beats the first for the agent, or gives None.
 Gain = Callable[[Agent, Amounts, Amounts], str | None]
 
@@ -51,7 +57,7 @@ def _manipulations(kind: type[Ranking | Utility], gain: Gain, subject: Subject) 
     return f"{counted(judged, 'misreport')} from {source}"
 
 
-def _prefix_gain(losses: str, agent: Agent, honest: Amounts, bundle: Amounts) -> str | None:
+def prefix_gain(losses: str, agent: Agent, honest: Amounts, bundle: Amounts) -> str | None:
     """The first prefix that rises, if ``losses`` are allowed "anywhere", "later" or "nowhere"."""
     found, before, after, count = None, ZERO, ZERO, 0
     wanted = agent.preference
@@ -80,7 +86,9 @@ def confirm_disutility_gain(subject: Subject, data: Mapping[str, Any]) -> bool:
     return better(agent, bundle, subject.rerun(subject.instance)[agent.name])
 
 
-any_gain = partial(_manipulations, Ranking, partial(_prefix_gain, "anywhere"))
-lexicographic_gain = partial(_manipulations, Ranking, partial(_prefix_gain, "later"))
-outright_gain = partial(_manipulations, Ranking, partial(_prefix_gain, "nowhere"))
+def gains(axiom: str) -> Find:
+    """The finder for one of the axioms of ``LOSSES``."""
+    return partial(_manipulations, Ranking, partial(prefix_gain, LOSSES[axiom]))
+
+
 less_disutility = partial(_manipulations, Utility, _disutility_gain)

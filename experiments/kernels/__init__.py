@@ -1,0 +1,1 @@
+"""Shards of a census in compiled code, on whole multiples of one denominator."""
