@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from exact.mechanisms.few_goods import MAX_GOODS, FewGoods, forced_parts, least_totals
 from exact.model.allocation import Allocation, Row, from_rows
 from exact.model.instance import Agent, Instance, has_limits, limit_forests
 from exact.model.names import Entry, goods_of
@@ -66,8 +67,14 @@ class Market:
         """An empty supply of taps."""
         if self.direct:
             return self.instance.supply._filling()
+        if self._few_goods():
+            return FewGoods(self.instance.supply)
         network = ClassNetwork(self)
         return TapFilling(network.outlet, network.spouts, network.outlet.ports)
+
+    def _few_goods(self) -> bool:
+        supply = self.instance.supply
+        return not self.limited and len(supply.ground) <= MAX_GOODS and supply._wiring() is None
 
     def room(self, totals: Amounts, tap: Tap, wanted: Scalar) -> Scalar:
         """How much of ``wanted`` can be drawn from ``tap`` on top of ``totals``."""
@@ -113,13 +120,17 @@ class Market:
 
     def parts(self, totals: Amounts) -> dict[Tap, list[tuple[str, Scalar]]]:
         """What part of each tap's total comes from each good, by a flow that depends on the totals alone."""
-        network, position = ClassNetwork(self), self.instance.supply.ground.position
+        position = self.instance.supply.ground.position
+        by_good = least_totals(self.instance.supply, totals) if self._few_goods() else None
+        if by_good is not None and (forced := forced_parts(position, totals, by_good)) is not None:
+            return forced
+        network = ClassNetwork(self)
 
         def place(tap: Tap) -> tuple[list[int], int]:
             return [position[good] for good in goods_of(self.entry(tap))], tap[0] if self.limited else 0
 
         arcs = {tap: network.pour(tap, totals[tap]) for tap in sorted(totals, key=place)}
-        network.outlet.route()
+        network.outlet.route(by_good)
         flow = network.outlet.flow
         return {
             tap: [

@@ -281,6 +281,10 @@ class Polymatroid(ABC):
         return self._rank(self.ground.everything)
 
     @cached_property
+    def _by_mask(self) -> tuple[Scalar, ...]:
+        return tuple(map(self._rank, self.ground.subsets("list")))
+
+    @cached_property
     def _loops(self) -> Subset:
         return self._spanned(EMPTY, self.ground)
 
@@ -332,6 +336,11 @@ class Membership:
 def loops_of(polymatroid: Polymatroid) -> Subset:
     """The elements of rank 0."""
     return polymatroid._loops
+
+
+def ranks_of(polymatroid: Polymatroid) -> tuple[Scalar, ...]:
+    """The rank of every set, in which element k is bit k."""
+    return polymatroid._by_mask
 
 
 def least_slack(polymatroid: Polymatroid, x: Vector, element: Element) -> Minimizers:

@@ -87,14 +87,18 @@ class Outlet:
         gain = trial.cuts().value
         return trial.delivered() + gain
 
-    def route(self) -> None:
+    def route(self, known: Sequence[Scalar] | None = None) -> None:
         """Turn the present excess into a maximum independent flow, integral if the data are.
 
         Each end in turn is narrowed as far as the maximum allows. After that every maximum flow
         fills each end exactly, and is therefore independent. Only exact minima are used, so the
-        result is the same on every machine.
+        result is the same on every machine. The caller may have ``known`` those capacities.
         """
         ends = [*self.drains, *self.feeds]
+        if known is not None:
+            for e, capacity in zip(ends, known, strict=True):
+                self._narrow(e, capacity)
+            ends = []
         value = self.maximum() if ends else ZERO
         for count, e in enumerate(ends):
             report("routing", count, len(ends))

@@ -24,6 +24,7 @@ from exact.formats.supplies import load_supply
 from exact.mechanisms.registry import MECHANISMS
 from exact.model.schema.keys import FORMAT
 from exact.polymatroids import Polymatroid
+from exact.polymatroids.base import ranks_of
 from experiments.domains.domain import Domain, listing_of
 from experiments.domains.sampling import MODELS
 from experiments.running.deadline import Deadline
@@ -134,7 +135,7 @@ def read_demand_option(text: str) -> str | None:
 
 def ranks_text(supply: Polymatroid) -> str:
     """The ranks of a, b, ab, c and so on."""
-    return " ".join(str(supply.rank(subset)) for subset in supply.ground.subsets("list")[1:])
+    return " ".join(map(str, ranks_of(supply)[1:]))
 
 
 def certificate_text(certificate: dict[str, Any]) -> str:

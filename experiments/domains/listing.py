@@ -20,6 +20,7 @@ from exact.model.instance import Agent, Instance, with_parts
 from exact.model.preferences import Preference, with_goods_renamed
 from exact.numbers.gate import Scalar
 from exact.polymatroids import Capacities, Polymatroid
+from exact.polymatroids.base import ranks_of
 from exact.polymatroids.families.table import table_by_mask
 from experiments.domains import supplies
 from experiments.domains.orbits import Orbits, arrangements
@@ -131,10 +132,7 @@ class Listing:
 
     def table(self, ranks: Ranks | None) -> Ranks:
         """The rank of every set."""
-        if ranks is not None:
-            return ranks
-        supply = self.polymatroid(None)
-        return tuple(map(supply._rank, supply.ground.subsets("compare")))
+        return ranks_of(self.polymatroid(None)) if ranks is None else ranks
 
     @property
     def types(self) -> list[tuple[Preference, int]]:

@@ -18,6 +18,7 @@ from exact.errors import InputError, describe, function_name, quote
 from exact.formats.files import FilePath
 from exact.model.preferences import Utility
 from exact.polymatroids import Polymatroid
+from exact.polymatroids.base import ranks_of
 from experiments.domains.domain import Domain, Preferences, listing_of, sizes_up_to
 from experiments.domains.listing import Symmetry, magnitude
 from experiments.domains.supplies import Ranks
@@ -182,7 +183,7 @@ class _Questions(Work):
     def _frame(self, row: _Row) -> Frame:
         listing = listing_of(self.domains[row.size])
         supply = listing.polymatroid(row.ranks)
-        ranks = [supply._rank(subset) for subset in supply.ground.subsets("list")]
+        ranks = list(ranks_of(supply))
         return Frame(
             listing.agents, listing.names, listing.preferences, listing.shares, listing.demand, ranks
         )

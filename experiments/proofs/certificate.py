@@ -124,7 +124,7 @@ def _split(region: Region, wanted: Constraint, case: Case, leaf: dict[str, Any])
     """The part of the region where a constraint holds, and the part where it does not."""
     zero = wanted.form * 0
     forms: list[LinearForm] = [wanted.form, zero] if wanted.strict else [zero, wanted.form]
-    halves = [region.where(case_of(forms, k)) for k in range(2)]
+    halves = region.split(forms)
     return {
         "least": [form.to_json() for form in forms],
         "cases": [_proved(half, case, leaf) for half in halves if half],

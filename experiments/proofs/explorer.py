@@ -12,10 +12,10 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 from gmpy2 import mpq
 
-from exact.certificates.checker.proof import case_of, cone
+from exact.certificates.checker.proof import cone
 from exact.errors import InputError, quote
 from exact.model.allocation import Allocation
-from exact.numbers.gate import ZERO, Scalar
+from exact.numbers.gate import ZERO, Scalar, rational
 from exact.numbers.linear_forms import Constraint, LinearForm, rank_names
 from exact.polymatroids import Table
 from exact.polymatroids.families.table import table_by_mask
@@ -25,7 +25,9 @@ from experiments.proofs.tracing import Path
 
 T = TypeVar("T")
 Computation = Callable[[Table, Scalar], T]  # of a supply, and of the parameter if there is one
-Question = tuple[tuple[mpq, ...], ...]  # the values to choose the least of, less the first of them
+Question = tuple[object, ...]  # the keys of the values to choose the least of, less the first of them
+
+_MOST_REMEMBERED = 400_000  # results, with ten for each split; then they are forgotten
 
 
 @dataclass
@@ -51,13 +53,19 @@ class Leaf(Generic[T]):
 
 
 class Explorer:
-    """``ranks`` has an unknown for every non-empty set; with ``parameter``, one more runs from 0 to ρ(E)."""
+    """``ranks`` has an unknown for every non-empty set; with ``parameter``, one more runs from 0 to ρ(E).
+
+    Profiles meet the same sums and the same questions again and again, so it remembers them.
+    """
 
     def __init__(self, size: int, assume: Iterable[str] = (), *, parameter: bool = False) -> None:
         self.goods = tuple(ascii_lowercase[:size])
         self.names = [*rank_names(self.goods), "tau"] if parameter else rank_names(self.goods)
         plain = [LinearForm.read(self.names, {name: 1}) for name in self.names[1:]]
-        unknowns = [OpenNumber(self, form.terms) for form in plain]
+        self.numbers: dict[tuple[mpq, ...], OpenNumber] = {}
+        self.results: dict[tuple[object, ...], Scalar] = {}  # of arithmetic
+        self.splits: dict[tuple[Region, Question], tuple[list[LinearForm], list[Region | None]]] = {}
+        unknowns = [self.number(form.terms) for form in plain]
         self.ranks = [ZERO, *unknowns[: (1 << size) - 1]]
         self.parameter = unknowns[-1]
         self.assumptions = [part for text in assume for part in read_assumption(text, self.goods, self.names)]
@@ -73,6 +81,8 @@ class Explorer:
 
     def explore(self, function: Computation[T], *, traced: bool) -> tuple[Node, Iterator[Leaf[T]]]:
         """The root of a tree, which grows as its leaves are drawn. A user's code should be ``traced``."""
+        if len(self.results) + 10 * len(self.splits) > _MOST_REMEMBERED:
+            self.numbers, self.results, self.splits = {}, {}, {}
         root = Node(self.cone)
         return root, self._leaves(root, function, traced)
 
@@ -103,6 +113,12 @@ class Explorer:
         plain = run(second, [ZERO, *point[1 : 1 << len(self.goods)]], point[-1])
         return result, plain, first.parting(second)
 
+    def number(self, terms: tuple[mpq, ...]) -> OpenNumber:
+        """The one number with these terms."""
+        if (found := self.numbers.get(terms)) is None:
+            found = self.numbers[terms] = OpenNumber(self, terms)
+        return found
+
     def refuse(self, action: str) -> InputError:
         """Record that the code did what cannot be done with unknowns, and give the error for it."""
         error = InputError(f"a proof needs code that is linear in the unknown ranks, but this {action}")
@@ -112,11 +128,15 @@ class Explorer:
     def first_least(self, values: Sequence[Scalar]) -> int:
         if not self.running:
             raise self.refuse("keeps a number from one run to the next")
-        terms = [self.parameter.terms_of(value) for value in values]
-        question = tuple(tuple(x - y for x, y in zip(row, terms[0], strict=True)) for row in terms[1:])
+        question = tuple([_key(value - values[0]) for value in values[1:]])
         if question not in self.answers:
-            forms, node = [LinearForm(self.names, row) for row in terms], self.node
-            parts = [node.region.where(case_of(forms, k)) for k in range(len(forms))]
+            node = self.node
+            if (node.region, question) not in self.splits:
+                forms = [
+                    LinearForm(self.names, self.parameter.terms_of(value - values[0])) for value in values
+                ]
+                self.splits[node.region, question] = forms, node.region.split(forms)
+            forms, parts = self.splits[node.region, question]
             cases = [Node(part) if part else None for part in parts]
             (first, kept), *others = [(k, case) for k, case in enumerate(cases) if case]
             if others:
@@ -126,18 +146,42 @@ class Explorer:
         return self.answers[question]
 
 
+def _key(value: Any) -> object:
+    return value.key if type(value) is OpenNumber else rational(value)
+
+
+def _remembered(operation: Callable[[Any, Any], Any]) -> Callable[[OpenNumber, Any], Any]:
+    def remembering(number: OpenNumber, other: Any) -> Any:
+        if type(other) is OpenNumber and other.explorer is number.explorer:
+            key = (operation, number.key, other.key)
+        elif type(other) is mpq:
+            key = (operation, number.key, other)
+        else:
+            return operation(number, other)
+        if (result := number.explorer.results.get(key)) is None:
+            result = number.explorer.results[key] = operation(number, other)
+        return result
+
+    return remembering
+
+
 class OpenNumber(LinearForm):
     """A linear form that the explorer compares. A form without unknowns is a plain rational instead."""
 
-    __slots__ = ("explorer",)
+    __slots__ = ("explorer", "key")
 
     def __init__(self, explorer: Explorer, terms: Iterable[mpq]) -> None:
         super().__init__(explorer.names, terms)
-        self.explorer = explorer
+        self.explorer, self.key = explorer, object()
+
+    __add__ = __radd__ = _remembered(LinearForm.__add__)
+    __mul__ = __rmul__ = _remembered(LinearForm.__mul__)
+    __sub__, __rsub__ = _remembered(LinearForm.__sub__), _remembered(LinearForm.__rsub__)
+    __truediv__ = _remembered(LinearForm.__truediv__)
 
     def like(self, terms: Iterable[mpq]) -> Any:
         listed = tuple(terms)
-        return OpenNumber(self.explorer, listed) if any(listed[1:]) else listed[0]
+        return self.explorer.number(listed) if any(listed[1:]) else listed[0]
 
     def first_least(self, values: Sequence[Scalar]) -> int:
         return self.explorer.first_least(values)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -122,7 +122,7 @@ class _Proof(ClaimWork):
             or is_batched(self.given)
         ):
             raise InputError(f"{self.claim.name} is not linear in the ranks; use a search")
-        if self._explorer().assumptions and self.source.symmetry == "all":
+        if self._explorer.assumptions and self.source.symmetry == "all":
             self.source.symmetry = "agents"
         if self.certify:
             self._require_certifiable()
@@ -142,8 +142,13 @@ class _Proof(ClaimWork):
         if self.domain.preferences != "strict" and not weighted:
             raise InputError("the certificate of an axiom is about all strict rankings")
 
+    @cached_property
     def _explorer(self) -> Explorer:
         return Explorer(self.domain.goods, self.assume, parameter=self.given in _WITH_PARAMETER)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Each process has an explorer of its own."""
+        return {key: value for key, value in vars(self).items() if key != "_explorer"}
 
     def identity(self) -> dict[str, Any]:
         return {
@@ -154,7 +159,7 @@ class _Proof(ClaimWork):
         }
 
     def decide(self, instance: Instance, tally: Tally) -> tuple[Verdict, Instance]:
-        explorer, verdicts = self._explorer(), {}
+        explorer, verdicts = self._explorer, {}
         verdict = Verdict(self.claim.name, "does not apply", "it has no clause at this profile")
         for axiom, reports in self._parts(instance):
             function = partial(self._in_one_case, axiom, instance, reports)
@@ -242,7 +247,7 @@ class _Proof(ClaimWork):
         return replace(result, certificate=self._certificate(tally)) if self.certify else result
 
     def _certificate(self, tally: Tally) -> dict[str, Any]:
-        domain, explorer = self.domain, self._explorer()
+        domain, explorer = self.domain, self._explorer
         return {
             "format": 2,
             "certificate": "proof",

@@ -8,8 +8,9 @@ from math import lcm
 
 from gmpy2 import mpq
 
+from exact.certificates.checker.proof import case_of
 from exact.numbers.gate import ONE, ZERO, total
-from exact.numbers.linear_forms import Constraint
+from exact.numbers.linear_forms import Constraint, LinearForm
 from exact.numbers.simplex import Infeasible, Optimal, Program, maximize
 
 Point = Sequence[mpq]  # 1, then the value of each unknown
@@ -63,6 +64,10 @@ class Region:
         part = Region(self, added, [ONE, *best.point[:-1]])
         part.program = program
         return part
+
+    def split(self, forms: Sequence[LinearForm]) -> list[Region | None]:
+        """For each form, the part in which it is the first least."""
+        return [self.where(case_of(forms, k)) for k in range(len(forms))]
 
     def contradiction(self, added: Sequence[Constraint]) -> dict[str, str] | None:
         """Motzkin's multipliers, by the number of the constraint, if nothing here meets ``added``."""

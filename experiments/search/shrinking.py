@@ -12,6 +12,7 @@ from exact.model.preferences import Preference, Ranking, Utility
 from exact.model.schema.instance_schema import read_supply
 from exact.numbers.gate import Scalar, total
 from exact.polymatroids import Polymatroid, Table
+from exact.polymatroids.base import ranks_of
 from exact.polymatroids.families.table import table_by_mask
 from experiments.domains.domain import Domain, listing_of
 
@@ -92,7 +93,7 @@ def _deletion(supply: Polymatroid, good: str) -> Polymatroid:
 
 
 def _table(supply: Polymatroid) -> Table:
-    return table_by_mask(supply.ground, [supply._rank(subset) for subset in supply.ground.subsets("list")])
+    return table_by_mask(supply.ground, ranks_of(supply))
 
 
 def _plainer(preference: Preference, domain: Domain) -> Iterator[Preference]:

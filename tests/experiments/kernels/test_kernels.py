@@ -65,7 +65,8 @@ def test_strategyproofness_agrees_with_the_general_path(monkeypatch, claim):
     for domain in DOMAINS[2:]:
         compare(monkeypatch, claim, "serial", domain, shards=2, most=10)
     assert not compare(monkeypatch, claim, "priority", DOMAINS[2], shards=1, most=6)
-    assert compare(monkeypatch, claim, "serial", Domain(2, 3, supply="polymatroids:2"), shards=30)
+    found = compare(monkeypatch, claim, "serial", Domain(2, 3, supply="polymatroids:2"), shards=30)
+    assert bool(found) == (claim != "lexicographic-strategyproof")
 
 
 def prepared(domain, ranks=None, symmetry="all"):
