@@ -11,6 +11,8 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from fractions import Fraction
+from operator import eq
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,6 +35,28 @@ class Side(NamedTuple):
     run: Callable[[Any], Any]
     answer: Callable[[Any, Any], Any] = lambda data, result: result
     needs: tuple[str, ...] = ()
+
+
+class Contest(NamedTuple):
+    """Our time should be at most ``most`` times the baseline's. ``sizes``: quick, then full."""
+
+    name: str
+    title: str
+    sizes: tuple[int, int]
+    ours: Side
+    baseline: str
+    theirs: Side | None
+    most: Fraction
+    agree: Callable[[Any, Any], bool] = eq
+
+
+class Solo(NamedTuple):
+    """Our time alone at each of the full ``sizes``; a quick run takes a tenth of them."""
+
+    name: str
+    title: str
+    sizes: tuple[int, ...]
+    ours: Side
 
 
 class Measure(NamedTuple):
@@ -72,9 +96,14 @@ def _prepare(side: Side, size: int) -> None:
 
 def _run() -> float:
     _state["result"] = None  # so that two results are never in memory at once
-    start = time.process_time()
+    start = _clock()
     _state["result"] = _state["side"].run(_state["data"])
-    return time.process_time() - start
+    return _clock() - start
+
+
+def _clock() -> float:
+    """The CPU seconds of this process and of its finished children."""
+    return time.process_time() + os.times().children_user + os.times().children_system
 
 
 def _finish() -> tuple[float | None, Any]:
@@ -82,16 +111,18 @@ def _finish() -> tuple[float | None, Any]:
 
 
 def _peak() -> float | None:
-    """In megabytes. Linux's ``ru_maxrss`` starts from the parent's, so its own record is read there."""
-    if (status := Path("/proc/self/status")).exists() and (
-        found := re.search(r"VmHWM:\s*(\d+)", status.read_text())
-    ):
-        return int(found[1]) * 1024 / 1e6
-    if sys.platform == "darwin":
-        import resource
+    """In megabytes, of this process or a child. Linux's ``ru_maxrss`` starts from the parent's."""
+    if sys.platform == "win32":
+        return None
+    import resource
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return None
+    own, child = (
+        resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    if sys.platform == "darwin":
+        return max(own, child) / 1e6
+    found = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return max(int(found[1]) if found else own, child) * 1024 / 1e6
 
 
 def measure_socialchoicekit(python: str, rankings: Any) -> Measure:

@@ -6,39 +6,13 @@ import random
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from operator import eq
 from typing import Any, NamedTuple
 
 import exact
 from exact import polymatroids
-from experiments.benchmarks import baselines
+from experiments.benchmarks import baselines, censuses
 from experiments.benchmarks.baselines import Rows
-from experiments.benchmarks.measuring import Side
-from experiments.domains.domain import Domain
-from experiments.running.sources import Census
-from experiments.search.searching import Search
-
-
-class Contest(NamedTuple):
-    """Our time should be at most ``most`` times the baseline's. ``sizes``: quick, then full."""
-
-    name: str
-    title: str
-    sizes: tuple[int, int]
-    ours: Side
-    baseline: str
-    theirs: Side | None
-    most: Fraction
-    agree: Callable[[Any, Any], bool] = eq
-
-
-class Solo(NamedTuple):
-    """Our time alone at each of the full ``sizes``; a quick run takes a tenth of them."""
-
-    name: str
-    title: str
-    sizes: tuple[int, ...]
-    ours: Side
+from experiments.benchmarks.measuring import Contest, Side, Solo
 
 
 def strict(agents: int, goods: int | None = None) -> list[list[int]]:
@@ -82,41 +56,6 @@ def _class_amounts(_: object, outcome: exact.Outcome) -> Rows:
 def _near(ours: Rows, theirs: Rows) -> bool:
     pairs = zip(ours, theirs, strict=True)
     return all(abs(float(a.get(good, 0)) - b.get(good, 0)) < 1e-6 for a, b in pairs for good in a | b)
-
-
-def _census(size: int) -> tuple[Search, list[Any]]:
-    """Every hundredth shard."""
-    work = Search("sd-envy-free", "serial", Census(Domain(size, size)), count=True)
-    return work, list(work.shards())[::100]
-
-
-def _census_instances(data: tuple[Search, list[Any]]) -> list[exact.Instance]:
-    return [instance for shard in data[1] for instance, _ in data[0].source.instances(shard)]
-
-
-def _census_profiles(size: int) -> list[list[list[int]]]:
-    instances = _census_instances(_census(size))
-    return [[[*map(each.goods.index, agent.preference.goods)] for agent in each.agents] for each in instances]
-
-
-def _run_census(data: tuple[Search, list[Any]]) -> None:
-    for shard in data[1]:
-        tally = data[0].run(shard)
-        if tally.violations or tally.error:
-            raise RuntimeError(f"the census failed: {tally}")
-
-
-def _census_answers(data: tuple[Search, list[Any]], _: None) -> list[Rows]:
-    outcomes = map(exact.solve, _census_instances(data))
-    return [
-        [{o.instance.goods.index(g): x for g, x in row.items()} for row in o.allocation.values()]
-        for o in outcomes
-    ]
-
-
-def _run_floors(profiles: list[list[list[int]]]) -> None:
-    for profile in profiles:
-        baselines.serial_floor(profile)
 
 
 def _fractions(size: int) -> Rows:
@@ -209,15 +148,7 @@ CONTESTS = [
     Contest(
         "serial", "serial, {0} × {0}", (30, 1000), _SERIAL, "socialchoicekit", None, Fraction(1, 20), _near
     ),
-    Contest(
-        "census",
-        "envy census, {0} × {0}, every 100th shard",
-        (4, 5),
-        Side(_census, _run_census, _census_answers),
-        "the floor",
-        Side(_census_profiles, _run_floors, lambda profiles, _: [*map(baselines.serial_floor, profiles)]),
-        Fraction(5),
-    ),
+    *censuses.CONTESTS,
     Contest(
         "monotone",
         "monotone, {0} × {0}, weights 1 to 9",

@@ -19,8 +19,15 @@ from exact.formats.output.tabular import Tabular
 from exact.model.schema.keys import FORMAT
 from exact.progress import report
 from experiments.benchmarks import workloads
-from experiments.benchmarks.measuring import Measure, Unavailable, measure, measure_socialchoicekit
-from experiments.benchmarks.workloads import CONTESTS, MOST_TERMS, SOLOS, Contest, Solo, Terms
+from experiments.benchmarks.measuring import (
+    Contest,
+    Measure,
+    Solo,
+    Unavailable,
+    measure,
+    measure_socialchoicekit,
+)
+from experiments.benchmarks.workloads import CONTESTS, MOST_TERMS, SOLOS, Terms
 
 NAMES = list(dict.fromkeys([*(each.name for each in CONTESTS), *(each.name for each in SOLOS)]))
 

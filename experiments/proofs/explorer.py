@@ -150,14 +150,16 @@ def _key(value: Any) -> object:
     return value.key if type(value) is OpenNumber else rational(value)
 
 
-def _remembered(operation: Callable[[Any, Any], Any]) -> Callable[[OpenNumber, Any], Any]:
+def _remembered(
+    operation: Callable[[Any, Any], Any], reflected: bool = False
+) -> Callable[[OpenNumber, Any], Any]:
     def remembering(number: OpenNumber, other: Any) -> Any:
         if type(other) is OpenNumber and other.explorer is number.explorer:
             key = (operation, number.key, other.key)
         elif type(other) is mpq:
             key = (operation, number.key, other)
-        else:
-            return operation(number, other)
+        else:  # a plain form on the left keeps its kind
+            return NotImplemented if reflected and type(other) is LinearForm else operation(number, other)
         if (result := number.explorer.results.get(key)) is None:
             result = number.explorer.results[key] = operation(number, other)
         return result
@@ -174,9 +176,9 @@ class OpenNumber(LinearForm):
         super().__init__(explorer.names, terms)
         self.explorer, self.key = explorer, object()
 
-    __add__ = __radd__ = _remembered(LinearForm.__add__)
+    __add__, __radd__ = _remembered(LinearForm.__add__), _remembered(LinearForm.__add__, reflected=True)
+    __sub__, __rsub__ = _remembered(LinearForm.__sub__), _remembered(LinearForm.__rsub__, reflected=True)
     __mul__ = __rmul__ = _remembered(LinearForm.__mul__)
-    __sub__, __rsub__ = _remembered(LinearForm.__sub__), _remembered(LinearForm.__rsub__)
     __truediv__ = _remembered(LinearForm.__truediv__)
 
     def like(self, terms: Iterable[mpq]) -> Any:

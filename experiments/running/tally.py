@@ -33,8 +33,9 @@ class Tally:
     def then(self, later: Tally) -> Tally:
         """Counts and lists add up; of anything else, the first stays."""
         parts = self.to_dict()
-        for key, value in later.to_dict().items():
-            parts[key] = parts[key] + value if isinstance(value, int | list) else parts[key] or value
+        for key, value in vars(later).items():
+            if value and key in parts:
+                parts[key] = parts[key] + value if isinstance(value, int | list) else parts[key] or value
         return Tally(**parts)
 
     def counts(self) -> list[int]:

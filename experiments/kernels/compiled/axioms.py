@@ -20,17 +20,34 @@ def _standing(so_far: int, lead: int, losses: int) -> int:
 
 @kernel
 def envy(profiles: Array, rankings: Array, shares: Array, amounts: Array, losses: int, labels: Array) -> None:
+    """With equal shares, only an agent who falls short of a bound is compared, as in ``finders/envy.py``.
+
+    The bound of a good is the most that one of its holders has at or above it.
+    """
     agents, goods = amounts.shape[1:]
+    bound, own = np.empty(goods + 1, np.int64), np.empty((agents, goods), np.int64)
     for p in range(len(profiles)):
+        unequal = False
+        for good in range(goods + 1):
+            bound[good] = 0
         for i in range(agents):
-            t = profiles[p, i]
-            for j in range(agents):
-                mine, his = shares[t], shares[profiles[p, j]]
+            t, held = profiles[p, i], 0
+            unequal |= shares[t] != shares[profiles[p, 0]]
+            for place in range(goods):
+                good = rankings[t, place]
+                amount = amounts[p, i, good] if good < goods else 0
+                own[i, place] = held = held + amount
+                bound[good] = max(bound[good], held if amount else 0)
+        for i in range(agents):
+            t, suspect = profiles[p, i], unequal
+            for place in range(goods):
+                suspect |= own[i, place] < bound[rankings[t, place]]
+            for j in range(agents if suspect else 0):
                 lead = standing = 0
-                for place in range(goods if i != j else 0):
+                for place in range(goods):
                     good = rankings[t, place]
                     if good < goods:
-                        lead += mine * amounts[p, j, good] - his * amounts[p, i, good]
+                        lead += shares[t] * amounts[p, j, good] - shares[profiles[p, j]] * amounts[p, i, good]
                         standing = _standing(standing, lead, losses)
                 if standing > 0:
                     labels[p] = VIOLATED

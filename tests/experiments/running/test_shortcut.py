@@ -88,11 +88,14 @@ def python(code, **environment):
     return run.stdout.strip()
 
 
-def test_a_small_search_and_one_that_is_soon_refuted_never_load_numba():
+def test_a_small_search_and_one_that_is_soon_refuted_never_load_numba(tmp_path):
     code = (
-        "import sys, experiments as e; e.search('sd-envy-free', 3, 3); e.search('sd-envy-free', 4, 5, 'rsd')"
+        "import sys, experiments as e; e.search('sd-envy-free', 3, 3); e.search('sd-envy-free', 3, 6, 'rsd')"
     )
-    assert python(f"{code}; print('numba' in sys.modules)", EXACT_KERNELS="auto") == "False"
+    assert (
+        python(f"{code}; print('numba' in sys.modules)", EXACT_KERNELS="auto", NUMBA_CACHE_DIR=str(tmp_path))
+        == "False"
+    )
 
 
 def test_the_cache_is_outside_the_package_and_falls_back_on_a_temporary_folder(monkeypatch, tmp_path):
