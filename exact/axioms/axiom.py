@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from functools import cached_property
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from gmpy2 import mpq
 
+from exact.axioms import alike
 from exact.axioms.statements.stating import Statement
 from exact.errors import IncompleteError, NotApplicable, TranscendentalError, quote
 from exact.mechanisms.registry import Mechanism, solve
 from exact.model.allocation import Allocation
-from exact.model.instance import Instance
+from exact.model.instance import Agent, Instance
 from exact.model.outcome import Outcome
 from exact.model.preferences import Preference, Ranking, Utility
 from exact.numbers.gate import Extension, Scalar
 from exact.numbers.text import to_json
 
 MAX_RUNS = 10_000
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -92,16 +96,52 @@ class Subject:
     ) -> None:
         self.instance, self.mechanism, self._outcome = instance, mechanism, outcome
         self.reports, self.max_runs = reports, max_runs
+        self._absent: set[str] = set()
+        self._stopped: IncompleteError | None = None
 
     @property
     def outcome(self) -> Outcome:
+        if self._stopped is not None:
+            raise self._stopped
         if self._outcome is None:
-            self._outcome = solve(self.instance, self.mechanism)
+            try:
+                self._outcome = solve(self.instance, self.mechanism)
+            except IncompleteError as reason:  # it would stop again for each axiom
+                self._stopped = reason
+                raise
         return self._outcome
 
     @property
     def allocation(self) -> Allocation:
         return self.outcome.allocation
+
+    @cached_property
+    def cohorts(self) -> list[alike.Cohort]:
+        return alike.cohorts(self.allocation)
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.instance.agents) > alike.FEW
+
+    @property
+    def unlike(self) -> Sequence[Agent]:
+        """One of each cohort of agents who are alike in everything."""
+        return [cohort.first for cohort in self.cohorts] if self.is_large else self.instance.agents
+
+    @cached_property
+    def totals(self) -> dict[str, Scalar]:
+        """How much is given out of each good."""
+        return self.allocation.good_totals()
+
+    def unless_absent(self, kind: str, faults: Iterator[T]) -> Iterator[T]:
+        """Several axioms look for faults of one kind. After a whole pass that found none, they need not."""
+        if kind not in self._absent:
+            found = False
+            for fault in faults:
+                found = True
+                yield fault
+            if not found:
+                self._absent.add(kind)
 
     def rerun(self, instance: Instance) -> Allocation:
         """What the mechanism gives on another instance."""

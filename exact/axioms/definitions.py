@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from itertools import accumulate
 
 from exact.model.allocation import Allocation
-from exact.model.instance import Agent, Limit
+from exact.model.instance import Agent, Limit, limits_on
 from exact.model.preferences import Utility
 from exact.numbers.gate import ZERO, Scalar, total
 
@@ -62,10 +62,11 @@ def seen_by(agent: Agent, other: Agent, allocation: Allocation) -> Amounts:
     bundle = {good: amount * agent.share / other.share for good, amount in allocation[other.name].items()}
     if instance.max_per_good is not None:
         bundle = {good: min(amount, instance.max_per_good) for good, amount in bundle.items()}
-    for limit in instance.limits:
-        if limit.good in bundle and agent.name in limit.agents:
+    numbers = limits_on(instance)
+    for number in numbers.get(agent.name, ()):
+        if (limit := instance.limits[number]).good in bundle:
             most = limit.capacity
-            if other.name not in limit.agents and len(limit.agents) > 1:
+            if number not in numbers.get(other.name, ()) and len(limit.agents) > 1:
                 room = room_in(limit, allocation)
                 most = allocation[agent.name][limit.good] + room if room > 0 else ZERO
             bundle[limit.good] = min(bundle[limit.good], most)

@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from exact.axioms.axiom import MAX_RUNS, Axiom, Confirm, Find, Subject, Verdict
 from exact.axioms.evaluation import confirms, violations
-from exact.axioms.finders import efficiency, ex_post, fairness, feasibility, incentives, rivals, symmetry
+from exact.axioms.finders import (
+    efficiency,
+    envy,
+    ex_post,
+    fairness,
+    feasibility,
+    incentives,
+    rivals,
+    symmetry,
+)
 from exact.axioms.statements.catalogue import STATEMENTS
 from exact.axioms.statements.stating import Statement, is_statement
 from exact.errors import InputError, function_name, quote
@@ -95,6 +105,8 @@ _WITH_FINDERS = (
 )
 AXIOMS = {axiom.name: axiom for axiom in _WITH_FINDERS}
 AXIOMS |= {name: stated(name, statement) for name, statement in STATEMENTS.items() if name not in AXIOMS}
+for _name, _pairs in [("ordinally-fair", envy.ahead), ("lexicographic-envy-free", envy.envious)]:
+    AXIOMS[_name] = replace(AXIOMS[_name], find=partial(envy.pairwise_check, STATEMENTS[_name], _pairs))
 
 
 def check(

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq
 
-from exact.certificates.checker import shapes
-from exact.certificates.checker.outcome import SHAPES, Course
+from exact.certificates.checker.outcome import SHAPES, Course, evidence
 from exact.certificates.checker.rules import FalseCertificate
 from exact.errors import InputError
 from exact.lotteries.lottery import Lottery
 from exact.mechanisms.market import Market
+from exact.mechanisms.monotone import monotone_in
+from exact.mechanisms.serial import serial_in
+from exact.model.instance import has_limits
 from exact.model.names import goods_of
-from exact.model.outcome import Outcome, is_timed, row_at
-from exact.numbers.gate import ZERO, Scalar, total
+from exact.model.outcome import Outcome, is_timed
+from exact.model.preferences import is_strict
+from exact.numbers.gate import ONE, ZERO, Scalar
 from exact.polymatroids import Polymatroid
 from exact.polymatroids.base import loops_of
-from exact.polymatroids.filling import Tap
-from exact.polymatroids.minimization import EMPTY, Minimum, Subset, certified_minimum, evaluate
+from exact.polymatroids.filling import Filling, Tap
+from exact.polymatroids.minimization import EMPTY, Element, Minimum, Subset, certified_minimum, evaluate
 from exact.progress import listening, report
+
+_FEW = 8  # goods in a stage
 
 
 def certify(
@@ -53,6 +58,17 @@ def _cover(supply: Polymatroid, below: Subset, x: Mapping[str, Scalar]) -> list[
     return [{"weight": str(weight), "order": list(order)} for weight, order in combination]
 
 
+def _evidence(supply: Polymatroid, below: Subset, x: Mapping[str, Scalar]) -> Any:
+    """A cover. As that may need an order for each good, many goods under quotas get a point instead."""
+    if supply.kind != "laminar" or len(x) <= _FEW or (wiring := supply._wiring()) is None:
+        return _cover(supply, below, x)
+    # Any room is a multiple of one over the common denominator, so it holds a little more of every good.
+    numbers = [*x.values(), *(capacity for _, _, capacity in wiring.arcs)]
+    more = ONE / (len(x) * lcm(*{number.denominator for number in numbers}))
+    full = supply._minimize(x, below).maximal
+    return {good: str(amount if good in full else amount + more) for good, amount in x.items()}
+
+
 def _outcome(outcome: Outcome) -> dict[str, Any]:
     instance, supply = outcome.instance, outcome.instance.supply
     if outcome.mechanism not in ("serial", "monotone") or not is_timed(outcome):
@@ -63,17 +79,21 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
     linear = all("points" in part for agent in written["agents"] for part in agent.get("utility", ()))
     if not linear or not all(isinstance(stage.time, mpq) for stage in outcome.stages):
         raise InputError("a certificate needs rankings, weights or points, all in rational numbers")
-    market, totals = Market(instance), outcome.allocation.good_totals()
+    totals = outcome.allocation.good_totals()
     blocks = [stage.saturated for stage in outcome.stages]
     saturated = {good for goods in blocks for good in goods}
     parts, below = list[dict[str, Any]](), EMPTY
     for goods in [*blocks, [good for good in instance.goods if good not in saturated]]:
         report("certifying", len(parts), len(blocks) + 1)
-        parts.append({"cover": _cover(supply, below, {good: totals[good] for good in goods}), "room": []})
-        below = below.union(goods)
-    blocked = _blocked(outcome, market) if market.limited else []
+        parts.append({"cover": _evidence(supply, below, {good: totals[good] for good in goods}), "room": []})
+        below = below.union(goods) if goods else below
+    blocked = _blocked(outcome) if has_limits(instance) else []
     proof = {"stages": parts[:-1], "rest": parts[-1], "blocked": blocked}
     data = {"format": 2, "certificate": "outcome", "instance": written, "outcome": outcome.to_dict()}
+    # Under serial without ties or limits, a good that anyone holds had room until its stage.
+    plain = outcome.mechanism == "serial" and all(is_strict(agent.preference) for agent in instance.agents)
+    if plain and not has_limits(instance) and all(totals[good] for good in saturated):
+        return data | {"proof": proof}
     with suppress(FalseCertificate):  # an outcome that was tampered with; verify will say what is wrong
         _add_room(supply, Course(SHAPES[2](data | {"proof": proof})), parts)
     return data | {"proof": proof}
@@ -84,41 +104,48 @@ def _add_room(supply: Polymatroid, course: Course, parts: list[dict[str, Any]]) 
     below = EMPTY
     for stage, part in enumerate(parts, course.line.hidden):
         if stage == course.line.never:
-            course.check_supply(stage, below, shapes.cover(part["cover"]))
+            course.check_supply(stage, evidence(part["cover"]))
         before = None
         while stage and (stuck := course.stuck(stage)) and stuck != before:
-            part["room"].append(_cover(supply, below, {good: course.totals[good] for good in stuck}))
-            course.use_room(stage, below, shapes.cover(part["room"][-1]))
+            part["room"].append(_evidence(supply, below, {good: course.totals[good] for good in stuck}))
+            course.use_room(stage, evidence(part["room"][-1]))
             before = stuck
-        below = below.union(course.line.blocks[stage])
+        if goods := course.line.blocks[stage]:
+            below = below.union(goods)
+            course.problem.supply.settle(goods)
 
 
-def _blocked(outcome: Outcome, market: Market) -> list[dict[str, Any]]:
-    """The classes that limits freeze before all their goods are saturated, found by a replay."""
-    filling, blocked, saturated = market.filling(), [], set(loops_of(outcome.instance.supply))
-    waiting = [tap for k, cohort in enumerate(market.cohorts) for tap in market.taps(k, cohort[0].preference)]
-    rates: dict[Tap, Scalar] = {}
-    drawn = dict.fromkeys(waiting, ZERO)
-    for time in [ZERO, *(stage.time for stage in outcome.stages if stage.time)]:
-        if time:
-            changes, rows = {}, [row_at(outcome, cohort[0], time) for cohort in market.cohorts]
-            for tap in waiting:
-                amount = total(rows[tap[0]].get(good, ZERO) for good in goods_of(tap[1])) * len(
-                    market.cohorts[tap[0]]
-                )
-                rate = (amount - drawn[tap]) / (time - filling.now)
-                if change := rate - rates.get(tap, ZERO):
-                    changes[tap] = change
-                rates[tap], drawn[tap] = rate, amount
-            saturated.update(filling.advance(changes, time)[1])
-        frozen = dict.fromkeys(tap for tap in waiting if tap in filling.frozen)
-        waiting = [tap for tap in waiting if tap not in frozen]
-        for cohort, item in frozen:
-            if not saturated.issuperset(goods := goods_of(item)):
-                blocked += [
-                    {"time": str(time), "agent": a.name, "goods": list(goods)} for a in market.cohorts[cohort]
-                ]
-    return blocked
+class _Replay(Market, Filling):
+    """A market that follows every tap from the start, and notes those that limits freeze early."""
+
+    def filling(self) -> Filling:
+        self.inner, self.blocked = super().filling(), list[dict[str, Any]]()
+        self.frozen, self.saturated = self.inner.frozen, set(loops_of(self.instance.supply))
+        taps = [tap for k, cohort in enumerate(self.cohorts) for tap in self.taps(k, cohort[0].preference)]
+        self.idle = {tap: ZERO for tap in taps if tap not in self.frozen}
+        self._note(tap for tap in taps if tap not in self.idle)
+        return self
+
+    def advance(
+        self, changes: Mapping[Tap, Scalar], horizon: Scalar | None
+    ) -> tuple[Sequence[Tap], Sequence[Element]]:
+        taps, saturated = self.inner.advance({**self.idle, **changes}, horizon)
+        self.now, self.idle = self.inner.now, {}
+        self.saturated.update(saturated)
+        self._note(sorted(taps, key=lambda tap: tap[0]))
+        return taps, saturated
+
+    def _note(self, taps: Iterable[Tap]) -> None:
+        for cohort, item in taps:
+            if not self.saturated.issuperset(goods := goods_of(item)):
+                time, agents = str(self.now), self.cohorts[cohort]
+                self.blocked += [{"time": time, "agent": each.name, "goods": list(goods)} for each in agents]
+
+
+def _blocked(outcome: Outcome) -> list[dict[str, Any]]:
+    """The classes that limits freeze before all their goods are saturated."""
+    (serial_in if outcome.mechanism == "serial" else monotone_in)(replay := _Replay(outcome.instance))
+    return replay.blocked
 
 
 def _are_roundings(lottery: Lottery) -> bool:

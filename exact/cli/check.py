@@ -12,12 +12,13 @@ from exact.axioms.registry import AXIOMS, USUAL, find_axiom, make_subject
 from exact.axioms.reports import NAMES
 from exact.cli.evidence_options import Report, ReportOption, load_subject
 from exact.cli.inputs import AllocationOption, MechanismOption, Source, with_source
-from exact.cli.output import emit
+from exact.cli.output import UnlimitedOption, emit
 from exact.cli.status import Status
 from exact.cli.user_code import named, named_mechanism
 from exact.errors import InputError
-from exact.formats.files import json_text
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.outcome_views import outcome_text
+from exact.mechanisms.growth import watching_digits
 from exact.model.allocation import Allocation
 from exact.model.outcome import Outcome
 from exact.model.schema.keys import FORMAT
@@ -45,6 +46,7 @@ def check(
         int, typer.Option(min=0, metavar="N", help="The most misreports or renamings to try for an axiom.")
     ] = MAX_RUNS,
     format: ReportOption = Report.TEXT,
+    unlimited: UnlimitedOption = False,
 ) -> None:
     """Decide axioms for a mechanism or an allocation, with a witness for each violation."""
     chosen = [find_axiom(named(name)) for name in dict.fromkeys(axiom or ())]
@@ -56,7 +58,9 @@ def check(
     if not chosen:
         kinds = {None, *(type(agent.preference) for agent in subject.instance.agents)}
         chosen = [each for each in USUAL if each.about in kinds]
-    conclude([each.decide(subject) for each in chosen], format)
+    with watching_digits(not unlimited):
+        verdicts = [each.decide(subject) for each in chosen]
+    conclude(verdicts, format)
 
 
 def conclude(verdicts: Sequence[Verdict], format: Report) -> None:
@@ -68,8 +72,8 @@ def conclude(verdicts: Sequence[Verdict], format: Report) -> None:
         text = "".join(f"{each.axiom:{left}}  {each.status:{middle}}  {each.detail}\n" for each in verdicts)
         for each in verdicts:
             if each.witness and isinstance(better := each.witness.data.get("allocation"), Allocation):
-                table, _ = outcome_text(Outcome(f"the witness against {each.axiom}", better), brief=True)
-                text += "\n" + table
+                witness = Outcome(f"the witness against {each.axiom}", better)
+                text += "\n" + "".join(outcome_text(witness, brief=True))
         emit(text)
     statuses = {each.status for each in verdicts}
     if statuses == {"does not apply"}:

@@ -9,8 +9,11 @@ from typing import Annotated
 import typer
 
 from exact.cli.inputs import Source
-from exact.cli.output import writable
+from exact.cli.output import say, writable
 from exact.errors import InputError
+from exact.formats.files import write_text
+from exact.formats.output.json_writing import json_parts
+from exact.formats.size_caps import MAX_BYTES
 from exact.model.allocation import Allocation
 from exact.model.instance import Instance
 
@@ -33,3 +36,13 @@ def load_subject(source: Source, mechanism: str | None, allocation: Path | None)
         raise InputError("give --mechanism or --allocation, not both")
     instance = source.load()
     return instance if allocation is None else source.load_allocation(allocation, instance)
+
+
+def write_certificate(path: Path, certificate: object) -> None:
+    """Write it, and say so if it is too large for ``exact verify``."""
+    write_text(path, json_parts(certificate))
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        say(
+            f"warning: exact verify reads at most {MAX_BYTES:,} bytes, and this certificate has more; "
+            "in Python, exact.verify takes it from json.load"
+        )

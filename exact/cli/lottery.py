@@ -3,33 +3,36 @@
 from __future__ import annotations
 
 import secrets
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from exact.certificates.writer import certify
-from exact.cli.evidence_options import CertificateOption, load_subject
+from exact.cli.evidence_options import CertificateOption, load_subject, write_certificate
 from exact.cli.inputs import AllocationOption, MechanismOption, Source, with_source
 from exact.cli.output import (
     DecimalsOption,
     Format,
     FormatOption,
     OutputOption,
+    UnlimitedOption,
     chosen_format,
     emit,
-    rendered,
     say,
 )
 from exact.cli.user_code import named_mechanism
-from exact.errors import InputError, counted
-from exact.formats.files import json_text, write_text
-from exact.formats.output.tabular import Tabular
+from exact.errors import IncompleteError, InputError, counted
+from exact.formats.output.json_writing import json_parts
+from exact.formats.output.tabular import in_blocks
 from exact.lotteries import lottery as lotteries
+from exact.mechanisms.growth import watching_digits
 from exact.mechanisms.registry import solve
-from exact.model.allocation import Allocation
+from exact.model.allocation import Allocation, rows_of
 from exact.model.schema.keys import FORMAT
 
+MAX_BUNDLES = 10_000_000  # in all the terms of a lottery
 _WIDEST = 8  # agents side by side in the text form
 _LONGEST = 40  # terms in it
 
@@ -50,6 +53,7 @@ def lottery(
     format: FormatOption = None,
     output: OutputOption = None,
     decimals: DecimalsOption = None,
+    unlimited: UnlimitedOption = False,
 ) -> None:
     """Write an allocation as a lottery over integer allocations, or draw one of them."""
     source.protect(output, certificate)
@@ -60,50 +64,68 @@ def lottery(
         raise InputError("a certificate is of the whole lottery; leave out --draw")
     subject, form = load_subject(source, mechanism, allocation), chosen_format(format, output)
     instance = subject.instance if isinstance(subject, Allocation) else subject
-    more, demand, rule = "", instance.demand, named_mechanism(mechanism)
+    demand, rule = instance.demand, named_mechanism(mechanism)
     if demand is not None and any((demand * agent.share).denominator > 1 for agent in instance.agents):
         say("note: a demand that is not a whole number holds on average; a term may round it up")
-    if draw:
-        if seed is None:
-            seed = secrets.randbelow(2**53)  # any JSON reader holds this exactly
-            say(f"note: drawn with --seed {seed}")
-        whole = lotteries.draw(subject, seed, rule)
-        data = {"format": FORMAT, "seed": seed, "allocation": whole.to_dict()}
-        table = Tabular(["agent", "good", "amount"], _amounts(whole, form))
+    if draw and seed is None:
+        seed = secrets.randbelow(2**53)  # any JSON reader holds this exactly
+        say(f"note: drawn with --seed {seed}")
+    with watching_digits(not unlimited):
+        if draw:
+            emit(_draw_text(lotteries.draw(subject, seed, rule), seed, form), output)
+            return
+        solved = subject if isinstance(subject, Allocation) else solve(subject, rule)
+    if not unlimited:
+        _refuse_enormous(solved if isinstance(solved, Allocation) else solved.allocation)
+    terms = lotteries.decompose(solved)
+    if certificate:
+        write_certificate(certificate, certify(terms))
+    emit(_lottery_text(terms, form, decimals, brief=form is Format.TEXT and output is None), output)
+
+
+def _refuse_enormous(allocation: Allocation) -> None:
+    """A lottery has about a term for each fractional amount, less one for each agent who has any."""
+    rows = rows_of(allocation).values()
+    terms = sum(max(0, sum(getattr(x, "denominator", 1) != 1 for x in row.values()) - 1) for row in rows)
+    if terms * len(rows) > MAX_BUNDLES:
+        raise IncompleteError(
+            f"the lottery would have some {terms:,} terms for {len(rows):,} agents, past the limit of "
+            f"{MAX_BUNDLES:,} bundles; draw one with --draw, or add --unlimited"
+        )
+
+
+def _draw_text(whole: Allocation, seed: int | None, form: Format) -> Iterator[str]:
+    if form is Format.JSON:
+        return json_parts({"format": FORMAT, "seed": seed, "allocation": whole})
+    return in_blocks(["agent", "good", "amount"], _amounts(whole, form), form.value)
+
+
+def _lottery_text(
+    terms: lotteries.Lottery, form: Format, decimals: int | None, *, brief: bool
+) -> Iterator[str]:
+    if form is Format.JSON:
+        listed = ({"probability": str(chance), "allocation": whole} for chance, whole in terms)
+        yield from json_parts({"format": FORMAT, "lottery": listed})
+    elif form is Format.CSV:
+        numbered = enumerate(terms, 1)
+        rows = ([k, chance, *row] for k, (chance, whole) in numbered for row in _amounts(whole, form))
+        yield from in_blocks(["term", "probability", "agent", "good", "amount"], rows, "csv", decimals)
     else:
-        terms = lotteries.decompose(subject if isinstance(subject, Allocation) else solve(subject, rule))
-        expected = terms.expected
-        if certificate:
-            write_text(certificate, json_text(certify(terms)))
-        data = terms.to_dict()
-        if form is Format.CSV:
-            rows = [
-                [k, chance, *row]
-                for k, (chance, whole) in enumerate(terms, 1)
-                for row in _amounts(whole, form)
-            ]
-            table = Tabular(["term", "probability", "agent", "good", "amount"], rows)
-        else:
-            brief = form is Format.TEXT and output is None
-            agents, shown = list(expected)[: _WIDEST if brief else None], terms[: _LONGEST if brief else None]
-            rows = [
-                [chance, *(lotteries.picks(whole, agent) or "-" for agent in agents)]
-                for chance, whole in shown
-            ]
-            table = Tabular(["probability", *agents], rows)
-            if (len(agents), len(shown)) != (len(expected), len(terms)):
-                more = (
-                    f"\nThis is part of {counted(len(terms), 'term')} for {counted(len(expected), 'agent')}. "
-                    "For everything, add --output, --format json or --format csv.\n"
-                )
-    emit(json_text(data) if form is Format.JSON else rendered(table, form, decimals) + more, output)
+        agents, shown = (
+            list(terms.expected)[: _WIDEST if brief else None],
+            terms[: _LONGEST if brief else None],
+        )
+        rows = ([chance, *(lotteries.picks(whole, a) or "-" for a in agents)] for chance, whole in shown)
+        yield from in_blocks(["probability", *agents], rows, form.value, decimals)
+        if (len(agents), len(shown)) != (len(terms.expected), len(terms)):
+            size = f"{counted(len(terms), 'term')} for {counted(len(terms.expected), 'agent')}"
+            yield f"\nThis is part of {size}. For everything, add --output, --format json or --format csv.\n"
 
 
-def _amounts(whole: Allocation, form: Format) -> list[list[object]]:
+def _amounts(whole: Allocation, form: Format) -> Iterator[list[object]]:
     """A row for each amount. A reader also gets a row for each agent who has nothing."""
-    rows: list[list[object]] = []
-    for agent, bundle in whole.items():
-        rows += [[agent, good, int(amount)] for good, amount in bundle.items()]
+    for agent, bundle in rows_of(whole).items():
+        for good in sorted(bundle, key=whole.instance.goods.position.__getitem__):
+            yield [agent, good, int(bundle[good])]
         if not bundle and form is not Format.CSV:
-            rows.append([agent, "-", 0])
-    return rows
+            yield [agent, "-", 0]

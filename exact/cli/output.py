@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from enum import StrEnum
 from pathlib import Path
@@ -14,7 +14,7 @@ import typer
 
 from exact.cli.bar import bar_hidden
 from exact.errors import InputError, printable
-from exact.formats.files import check_writable, reason, write_text
+from exact.formats.files import blocks, check_writable, reason, write_text
 from exact.formats.output.tabular import Tabular
 
 MAX_DECIMALS = 10_000
@@ -71,6 +71,9 @@ OutputOption = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", callback=writable, help="Write the result to this file."),
 ]
+UnlimitedOption = Annotated[
+    bool, typer.Option("--unlimited", help="Go on, however large the answer is estimated to be.")
+]
 DecimalsOption = Annotated[
     int | None,
     typer.Option(min=0, max=MAX_DECIMALS, metavar="N", help="Round to N decimals. JSON stays exact."),
@@ -90,7 +93,7 @@ def rendered(table: Tabular, form: Format, decimals: int | None) -> str:
     return {Format.TEXT: table.text, Format.CSV: table.csv, Format.LATEX: table.latex}[form](decimals)
 
 
-def emit(text: str, output: Path | None = None) -> None:
+def emit(text: str | Iterable[str], output: Path | None = None) -> None:
     """Deliver a result. A reader that closes the pipe early is no error, and leaves the exit status alone."""
     if output is not None:
         write_text(output, text)
@@ -99,11 +102,12 @@ def emit(text: str, output: Path | None = None) -> None:
         raise InputError("cannot be written: it is closed", "standard output")
     with bar_hidden():
         try:
-            if stream.isatty() or not hasattr(stream, "buffer"):
-                stream.write(text)
-            else:  # a program or a file gets UTF-8 in every locale, so that names read back
-                stream.flush()
-                rest = memoryview(text.encode("utf-8", "backslashreplace"))
+            for block in blocks(text):
+                if stream.isatty() or not hasattr(stream, "buffer"):
+                    stream.write(block)
+                    continue
+                stream.flush()  # a program or a file gets UTF-8 in every locale, so that names read back
+                rest = memoryview(block.encode("utf-8", "backslashreplace"))
                 while rest:  # an unbuffered stream may take only a part
                     rest = rest[stream.buffer.write(rest) :]
             stream.flush()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import signal
 import sys
@@ -23,6 +24,7 @@ from exact.formats.files import reason
 from exact.formats.notices import InputNote, InputWarning
 
 _TYPER_INTERRUPTED = 130
+_YOUNG_OBJECTS = 200_000
 
 
 def program(name: str, summary: str) -> typer.Typer:
@@ -62,6 +64,9 @@ def run(app: typer.Typer, arguments: Sequence[str] | None = None) -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     # A batch system's SIGTERM ends a command as Ctrl-C does, with its checkpoint saved.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Looking for garbage among millions of young objects would take a third of the time.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_YOUNG_OBJECTS)
     words = sys.argv[1:] if arguments is None else arguments
     # Does the command name a function in a user's file?
     foreign = any(".py:" in word for word in words) and not {"-h", "--help"}.intersection(words)
@@ -88,6 +93,7 @@ def run(app: typer.Typer, arguments: Sequence[str] | None = None) -> NoReturn:
         traceback.print_exc()
         status = _end("error: this is a fault in exact-assignment, not in your input", Status.BUG)
     signal.signal(signal.SIGTERM, before)
+    gc.set_threshold(*thresholds)
     flush()
     report_status(status)
     if foreign and arguments is None:

@@ -9,14 +9,26 @@ import typer
 
 from exact import plots
 from exact.certificates.writer import certify
-from exact.cli.evidence_options import CertificateOption
+from exact.cli.evidence_options import CertificateOption, write_certificate
 from exact.cli.inputs import MechanismOption, Source, with_source
-from exact.cli.output import DecimalsOption, Format, FormatOption, OutputOption, chosen_format, emit, writable
+from exact.cli.output import (
+    DecimalsOption,
+    Format,
+    FormatOption,
+    OutputOption,
+    UnlimitedOption,
+    chosen_format,
+    emit,
+    writable,
+)
 from exact.cli.user_code import named_mechanism
 from exact.errors import InputError, printable, unknown
-from exact.formats.files import json_text, write_bytes, write_text
+from exact.formats.files import write_bytes
+from exact.formats.output.json_writing import json_parts
 from exact.formats.output.outcome_views import allocation_table, outcome_latex, outcome_text
 from exact.mechanisms import registry
+from exact.mechanisms.growth import watching_digits
+from exact.model.outcome import Outcome, outline
 
 _THE_REST = "\nThis is a summary. For everything, exactly, add --full, --format json or --format csv.\n"
 
@@ -44,6 +56,7 @@ def solve(
     plot_kind: Annotated[
         str | None, typer.Option(metavar="KIND", help=f"One of {', '.join(plots.KINDS)}.")
     ] = None,
+    unlimited: UnlimitedOption = False,
 ) -> None:
     """Run a mechanism, and print its allocation and stages."""
     source.protect(output, certificate, plot)
@@ -52,20 +65,20 @@ def solve(
     if plot_kind is not None and plot is None:
         raise InputError("--plot-kind goes with --plot FILE")
     form = chosen_format(format, output)
-    outcome = registry.solve(source.load(), named_mechanism(mechanism))
+    with watching_digits(not unlimited):
+        outcome = registry.solve(source.load(), named_mechanism(mechanism))
     proof = None if certificate is None else certify(outcome)
     match form:
         case Format.JSON:
-            text = json_text(outcome.to_dict())
+            text = json_parts(outline(outcome) if type(outcome) is Outcome else outcome.to_dict())
         case Format.CSV:
-            text = allocation_table(outcome.allocation).csv(decimals)
+            text = allocation_table(outcome.allocation, "csv", decimals)
         case Format.LATEX:
             text = outcome_latex(outcome, decimals)
         case Format.TEXT:
-            text, cut = outcome_text(outcome, decimals, brief=not full and output is None)
-            text += _THE_REST if cut else ""
+            text = outcome_text(outcome, decimals, brief=not full and output is None, if_cut=_THE_REST)
     emit(text, output)
     if certificate is not None:
-        write_text(certificate, json_text(proof))
+        write_certificate(certificate, proof)
     if plot is not None:
-        write_bytes(plot, plots.render(plots.plot(outcome, plot_kind), plot.suffix))
+        write_bytes(plot, [plots.render(plots.plot(outcome, plot_kind), plot.suffix)])

@@ -13,7 +13,8 @@ from exact.cli.output import emit
 from exact.cli.status import Status
 from exact.cli.user_code import named
 from exact.errors import InputError, printable
-from exact.formats.files import json_text, read_json
+from exact.formats.files import read_json
+from exact.formats.output.json_writing import json_text
 
 
 def verify(

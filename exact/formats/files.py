@@ -10,7 +10,7 @@ import re
 import secrets
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -40,6 +40,7 @@ _NOT_TEXT = {
     b"%PDF-": "this is a PDF document; save its source as CSV",
     b"{\\rtf": "this is rich text; save it as plain text",
 }
+_BLOCK = 1 << 20  # bytes read or written at a time
 _TOO_DEEP = f"lists and tables are nested past the limit of {MAX_NESTING} levels"
 
 
@@ -67,7 +68,9 @@ def _read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             check_limit(os.fstat(file.fileno()).st_size, MAX_BYTES, "bytes")
-            data = file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
+            data = bytearray()
+            while len(data) <= MAX_BYTES and (block := file.read(_BLOCK)):  # a pipe has no size to ask for
+                data += block
     except FileNotFoundError:
         neighbours = []
         with suppress(OSError):
@@ -77,7 +80,7 @@ def _read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"cannot be read: {reason(error)}") from None
     check_limit(len(data), MAX_BYTES, "bytes")
-    return data
+    return bytes(data)
 
 
 def _decode(data: bytes, code_page: str | None) -> str:
@@ -239,33 +242,29 @@ def _shallow(data: Any) -> Any:
     return data
 
 
-def json_text(data: object) -> str:
-    """JSON for people and programs: indented, in ASCII, with each innermost list on one line."""
-    return _json_value(data, "\n") + "\n"
+def write_text(path: FilePath, text: str | Iterable[str]) -> None:
+    """:func:`write_bytes`, in UTF-8. A long text comes in parts, so that it is never in memory whole."""
+    write_bytes(path, (block.encode("utf-8", "backslashreplace") for block in blocks(text)))
 
 
-def _json_value(data: object, margin: str) -> str:
-    inner = margin + "  "
-    if isinstance(data, dict) and data:
-        lines = (f"{json.dumps(str(key))}: {_json_value(value, inner)}" for key, value in data.items())
-        return "{" + inner + f",{inner}".join(lines) + margin + "}"
-    if isinstance(data, list | tuple) and any(isinstance(item, dict) for item in data):
-        return "[" + inner + f",{inner}".join(_json_value(item, inner) for item in data) + margin + "]"
-    return json.dumps(data)
+def blocks(text: str | Iterable[str]) -> Iterator[str]:
+    """The parts of a text, joined until they are worth writing."""
+    waiting, size = [], 0
+    for part in [text] if isinstance(text, str) else text:
+        waiting.append(part)
+        if (size := size + len(part)) >= _BLOCK:
+            yield "".join(waiting)
+            waiting, size = [], 0
+    yield "".join(waiting)
 
 
-def write_text(path: FilePath, text: str) -> None:
-    """:func:`write_bytes`, in UTF-8."""
-    write_bytes(path, text.encode("utf-8", "backslashreplace"))
-
-
-def write_bytes(path: FilePath, data: bytes) -> None:
+def write_bytes(path: FilePath, data: Iterable[bytes]) -> None:
     """Write a file whole or not at all: after any failure or interruption, the old one is as it was."""
     check_writable(path)
     with _writing(path):
         if _is_stream(path):
             with open(path, "ab") as stream:
-                stream.write(data)
+                stream.writelines(data)
             return
         target = Path(os.path.realpath(path))  # a link stays a link
         draft = target.with_name(f".exact-{secrets.token_hex(8)}.tmp")
@@ -273,7 +272,7 @@ def write_bytes(path: FilePath, data: bytes) -> None:
             with draft.open("xb") as file:
                 with suppress(OSError):
                     draft.chmod(stat.S_IMODE(target.stat().st_mode))
-                file.write(data)
+                file.writelines(data)
                 file.flush()
                 os.fsync(file.fileno())
             os.replace(draft, target)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from gmpy2 import mpq
 
-from exact.model.allocation import Allocation, Row, from_rows
+from exact.model.allocation import Allocation, Row, from_rows, rows_of
 from exact.model.instance import Agent, limit_forests
 from exact.model.preferences import Ranking
 from exact.numbers.gate import ZERO, total
@@ -37,9 +37,11 @@ class Circulation:
             gates |= {(agent, good): nodes[index] for agent, index in least.items()}
         self.cells: dict[int, tuple[str, str]] = {}
         for agent in instance.agents:
-            for good, node in self._branches(agent, allocation[agent.name]).items():
+            row = rows_of(allocation)[agent.name]
+            bundle = {good: row[good] for good in sorted(row, key=instance.goods.position.__getitem__)}
+            for good, node in self._branches(agent, bundle).items():
                 head = gates.get((agent.name, good), self.ports[good])
-                self.cells[self.add_arc(node, head, allocation[agent.name][good])] = (agent.name, good)
+                self.cells[self.add_arc(node, head, bundle[good])] = (agent.name, good)
 
     def _branches(self, agent: Agent, bundle: Mapping[str, mpq]) -> dict[str, int]:
         """The node at which each of her goods branches off.

@@ -15,7 +15,8 @@ from exact.axioms.registry import check
 from exact.errors import InputError, braces, counted, quote
 from exact.lotteries.bottleneck import bottleneck_terms
 from exact.lotteries.circulation import Circulation
-from exact.lotteries.pipage import not_integer, pipage_terms
+from exact.lotteries.drawing import round_cycles
+from exact.lotteries.pipage import not_integer, pipage_draw, pipage_terms
 from exact.mechanisms.priority import dictatorships, serial_dictatorship
 from exact.mechanisms.registry import Mechanism, mechanism_of, own_name, solve
 from exact.model.allocation import Allocation, rows_of
@@ -30,7 +31,6 @@ from exact.polymatroids.ground import MAX_TABLE
 from exact.progress import listening, report
 
 _SHOWN = 50  # terms in a notebook
-_DRAW_BITS = 64
 
 
 class Term(NamedTuple):
@@ -100,8 +100,9 @@ def decompose(subject: Outcome | Allocation) -> Lottery:
 def draw(
     subject: Instance | Outcome | Allocation, seed: int | None = None, mechanism: Mechanism | None = None
 ) -> Allocation:
-    """One term of :func:`decompose`, each with exactly its probability; later terms are never built.
+    """One integer allocation, at random. It averages to the allocation, and promises what a term does.
 
+    It need not be one of the terms that :func:`decompose` lists.
     Without a ``seed`` the operating system supplies the randomness. An instance goes with a ``mechanism``.
     For ``priority`` only an order is drawn, so there may be thousands of agents.
     """
@@ -116,16 +117,10 @@ def draw(
         subject = serial_dictatorship(instance, order)
     elif isinstance(subject, Instance):
         subject = solve(subject, mechanism)
-    # A uniform point of [0, 1) lies in [low, low + width); its digits are drawn only as they are needed.
-    low, width, reached = ZERO, ONE, ZERO
-    for probability, allocation in _terms(_implementable(subject)):
-        reached += probability
-        while low < reached < low + width:
-            width /= 2**_DRAW_BITS
-            low += width * rng.getrandbits(_DRAW_BITS)
-        if low < reached:
-            return allocation
-    raise AssertionError("the probabilities add up to 1")
+    circulation, closed = _circulation(_implementable(subject))
+    round_cycles(circulation, rng)
+    value = circulation.flow if closed else pipage_draw(circulation, rng)
+    return circulation.allocation((arc, int(value[arc])) for arc in circulation.cells if value[arc])
 
 
 def _is_priority(subject: object) -> bool:
@@ -144,15 +139,20 @@ def _dictatorial_terms(instance: Instance) -> Iterator[Term]:
     return iter(merged.values())
 
 
-def _terms(allocation: Allocation) -> Iterator[Term]:
+def _circulation(allocation: Allocation) -> tuple[Circulation, bool]:
+    """With whether it is closed, which it is if the supply is a network with integer capacities."""
     circulation, supply = Circulation(allocation), allocation.instance.supply
     wiring = supply._wiring()
     if wiring is not None and all(c is UNLIMITED or c.denominator == 1 for _, _, c in wiring.arcs):
         circulation.close_through(wiring)
-        terms = bottleneck_terms(circulation)
-    else:
-        _require_integer_ranks(supply)
-        terms = pipage_terms(circulation)
+        return circulation, True
+    _require_integer_ranks(supply)
+    return circulation, False
+
+
+def _terms(allocation: Allocation) -> Iterator[Term]:
+    circulation, closed = _circulation(allocation)
+    terms = bottleneck_terms(circulation) if closed else pipage_terms(circulation)
     for count in itertools.count():
         report("terms", count, None)
         with listening(None):

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from math import ceil, floor
+from random import Random
 
 from gmpy2 import mpq
 
@@ -60,15 +61,22 @@ class _Rounding:
         self.size = lottery.circulation.size
         self._wire()
 
-    def finish(self) -> list[int]:
+    def finish(self, rng: Random | None = None) -> list[int]:
+        """With ``rng`` each move keeps the expected flow. Else the nearer end keeps the rounding likely."""
         for arc in range(len(self.flow)):
             self._attach(arc)
         for start in range(len(self.flow)):
             while self.flow[start].denominator != 1:
-                cycle = self._cycle(start)
-                rooms = {sign: min(self._room(arc, way * sign) for arc, way in cycle) for sign in (1, -1)}
-                sign = min(rooms, key=rooms.__getitem__)  # the nearer end keeps the rounding likely
-                self._move([(arc, way * sign) for arc, way in cycle], rooms[sign])
+                forwards = self._cycle(start)
+                ways = [forwards, [(arc, -way) for arc, way in forwards]]
+                if rng is None:
+                    cycle = min(ways, key=self._rounding_step)
+                    self._move(cycle, *self._longest_step(cycle))
+                    continue
+                steps = [self._longest_step(cycle) for cycle in ways]
+                chance = steps[0][0] and steps[0][0] / (steps[0][0] + steps[1][0])
+                back = rng.randrange(int(chance.denominator)) < chance.numerator
+                self._move(ways[back], *steps[back])
         return [int(amount) for amount in self.flow]
 
     def _attach(self, arc: int) -> None:
@@ -81,6 +89,9 @@ class _Rounding:
     def _room(self, arc: int, way: int) -> mpq:
         amount = self.flow[arc]
         return ceil(amount) - amount if way > 0 else amount - floor(amount)
+
+    def _rounding_step(self, cycle: list[tuple[int, int]]) -> mpq:
+        return min(self._room(arc, way) for arc, way in cycle)
 
     def _cycle(self, arc: int) -> list[tuple[int, int]]:
         """Arcs with +1 or −1 for their direction. No node has just one fractional arc, so a walk closes."""
@@ -107,12 +118,13 @@ class _Rounding:
                 self.ends[arc] = (self.ends[arc][0], node)
                 self._attach(arc)
 
-    def _move(self, cycle: list[tuple[int, int]], step: mpq) -> None:
+    def _longest_step(self, cycle: list[tuple[int, int]]) -> tuple[mpq, Subset | None]:
+        """Until an arc is whole, or until a set is tight, which is then given too."""
         passes: dict[int, dict[int, Element]] = defaultdict(dict)
         for arc, way in cycle:
             if arc in self.goods:
                 passes[self.ends[arc][1]][way] = self.goods[arc]
-        tight = None
+        step, tight = self._rounding_step(cycle), None
         for node, goods in passes.items():
             (below, block), rising = self.inside[node], goods[1]
             others = {good: self.flow[self.arcs[good]] for good in block if good not in goods.values()}
@@ -120,6 +132,9 @@ class _Rounding:
             capacity = value + self.padded._marginals(below, [rising])[0] - self.flow[self.arcs[rising]]
             if capacity <= step:
                 step, tight = capacity, below | most | {rising}
+        return step, tight
+
+    def _move(self, cycle: list[tuple[int, int]], step: mpq, tight: Subset | None) -> None:
         for arc, way in cycle:
             self.flow[arc] += way * step
             self._attach(arc)
@@ -185,3 +200,8 @@ class _Lottery:
 def pipage_terms(circulation: Circulation) -> Iterator[tuple[mpq, Allocation]]:
     """The terms of a lottery, by minimisations in the supply."""
     return _Lottery(circulation).terms()
+
+
+def pipage_draw(circulation: Circulation, rng: Random) -> list[int]:
+    """A random rounding of the arcs, with the right marginals."""
+    return _Rounding(_Lottery(circulation)).finish(rng)

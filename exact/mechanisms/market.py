@@ -1,19 +1,21 @@
 """What the mechanisms share: an instance as cohorts of identical agents who draw from taps.
 
 Without ties or limits a tap is a good. Otherwise it is a class, and the supply is the polymatroid
-induced on the classes through the network of section 3.3.
+induced on the classes through the network of section 3.3. Limits alone, and a few goods, need no flows.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import cache
 
 from exact.mechanisms.few_goods import MAX_GOODS, FewGoods, forced_parts, least_totals
+from exact.mechanisms.limited import LimitedFilling
 from exact.model.allocation import Allocation, Row, from_rows
 from exact.model.instance import Agent, Instance, has_limits, limit_forests
 from exact.model.names import Entry, goods_of
 from exact.model.preferences import Preference, entries_of, is_strict, merge_key
-from exact.numbers.gate import ZERO, Scalar, total
+from exact.numbers.gate import ONE, ZERO, Scalar, total
 from exact.polymatroids.base import least_slack
 from exact.polymatroids.filling import Filling, Tap
 from exact.polymatroids.flow import UNLIMITED
@@ -28,7 +30,7 @@ class Market:
     def __init__(self, instance: Instance, *, merge: bool = True) -> None:
         self.instance = instance
         self.limited = has_limits(instance)
-        self.direct = not self.limited
+        self.strict = True
         # For each agent and good: her own cap, and the least limit that she shares with others.
         self.caps: dict[str, dict[str, Scalar]] = {}
         self.groups: dict[str, dict[str, int]] = {}
@@ -44,8 +46,8 @@ class Market:
                 )
             cohorts.setdefault(key, []).append(agent)
             if not is_strict(agent.preference):
-                self.direct = False
-        self.cohorts = list(cohorts.values())
+                self.strict = False
+        self.cohorts, self.direct = list(cohorts.values()), self.strict and not self.limited
 
     def _read_limits(self) -> None:
         self.forests = limit_forests(self.instance)
@@ -67,10 +69,28 @@ class Market:
         """An empty supply of taps."""
         if self.direct:
             return self.instance.supply._filling()
+        if self.strict:
+            return LimitedFilling(self.instance.supply._filling(), cache(self.chain))
         if self._few_goods():
             return FewGoods(self.instance.supply)
         network = ClassNetwork(self)
         return TapFilling(network.outlet, network.spouts, network.outlet.ports)
+
+    def own_cap(self, cohort: int, good: str) -> Scalar | None:
+        """The most of a good that the members of a cohort may hold together, by caps on each alone."""
+        agents = self.cohorts[cohort]
+        bounds = (self.caps.get(agents[0].name, {}).get(good), self.instance.max_per_good)
+        least = min((bound for bound in bounds if bound is not None), default=None)
+        return None if least is None else least * len(agents)
+
+    def chain(self, tap: Tap) -> list[tuple[object, Scalar]]:
+        """What bounds a tap of one good: its cohort's cap, and its groups' limits by their numbers."""
+        cap, index = self.own_cap(*tap), self.groups.get(self.cohorts[tap[0]][0].name, {}).get(tap[1])
+        bounds: list[tuple[object, Scalar]] = [] if cap is None else [(tap, cap)]
+        while index is not None:
+            bounds.append((index, self.instance.limits[index].capacity))
+            index = self.forests[tap[1]][0][index]
+        return bounds
 
     def _few_goods(self) -> bool:
         supply = self.instance.supply
@@ -120,6 +140,8 @@ class Market:
 
     def parts(self, totals: Amounts) -> dict[Tap, list[tuple[str, Scalar]]]:
         """What part of each tap's total comes from each good, by a flow that depends on the totals alone."""
+        if self.strict:
+            return {tap: [(str(self.entry(tap)), ONE)] for tap in totals}
         position = self.instance.supply.ground.position
         by_good = least_totals(self.instance.supply, totals) if self._few_goods() else None
         if by_good is not None and (forced := forced_parts(position, totals, by_good)) is not None:
@@ -174,11 +196,11 @@ class ClassNetwork:
         market, ports = self.market, self.outlet.ports
         if not market.limited:
             return [(ports[good], UNLIMITED) for good in goods_of(tap)]
-        cohort = market.cohorts[tap[0]]
-        caps, groups = market.caps.get(cohort[0].name, {}), market.groups.get(cohort[0].name, {})
-        spouts = []
+        groups, spouts = market.groups.get(market.cohorts[tap[0]][0].name, {}), []
         for good in goods_of(tap[1]):
-            bounds = [bound for bound in (caps.get(good), market.instance.max_per_good) if bound is not None]
-            node = self.nodes[groups[good]] if good in groups else ports[good]
-            spouts.append((node, min(bounds) * len(cohort) if bounds else UNLIMITED))
+            cap, node = (
+                market.own_cap(tap[0], good),
+                self.nodes[groups[good]] if good in groups else ports[good],
+            )
+            spouts.append((node, UNLIMITED if cap is None else cap))
         return spouts

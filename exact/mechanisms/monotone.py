@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from math import lcm
 
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq
 
 from exact.errors import InputError
 from exact.mechanisms.curved import curved_monotone
+from exact.mechanisms.growth import watch_digits
 from exact.mechanisms.market import Amounts, Market
 from exact.model.curves.curve import Bend, bends_of
 from exact.model.instance import Agent, Instance
@@ -39,13 +39,17 @@ def monotone(instance: Instance) -> Outcome:
 
     So x(S_k) + x_λ(F_k) = share × t, and the totals (17) hold. A ranking becomes a utility by (34).
     """
-    market = Market(instance)
-    wanted, stages = utilities(market), _first_stages(market)
+    return monotone_in(Market(instance))
+
+
+def monotone_in(market: Market) -> Outcome:
+    instance, wanted, stages = market.instance, utilities(market), _first_stages(market)
     if _curved(wanted):
         return curved_monotone(instance, wanted, stages)
     consumers = [_Consumer(market, k, utility) for k, utility in enumerate(wanted)]
     for stage in _run(market, market.filling(), consumers, instance.demand):
         stages.append(stage)
+        watch_digits(stages, len(instance.goods))
         report("stages", len(stages), None)
     held = [consumer.held | consumer.unfrozen(stages[-1].time if stages else ZERO) for consumer in consumers]
     return Outcome("monotone", market.allocation(held), tuple(stages), True)

@@ -44,12 +44,11 @@ def serial_dictatorship(instance: Instance, order: Iterable[str | int] | None = 
         if missing := position.keys() - names:
             raise InputError(f"every agent needs a turn, but {braces(missing)} have none")
     market, end = Market(instance, merge=False), _end(instance)
-    totals: Amounts = {}
     held: list[Amounts] = [{} for _ in names]
     room = _OneOrder(market)
     for count, k in enumerate(map(position.__getitem__, names)):
         report("turns", count, len(names))
-        held[k], totals = _choose(market, k, totals, end, room)
+        held[k], _ = _choose(market, k, {}, end, room)
     return Outcome("serial-dictatorship", market.allocation(held))
 
 
@@ -168,19 +167,29 @@ class _OneOrder:
 
     def __init__(self, market: Market) -> None:
         self.market, self.spent, self.drawn = market, set[Tap](), ZERO
-        self.network = None if market.direct else ClassNetwork(market)
+        self.wired = market.instance.supply._wiring() is not None
+        self.network = ClassNetwork(market) if self.wired or not market.direct else None
+        self.totals: Amounts = {}
+        self.nodes: dict[Tap, int] = {}
+        self.stuck: set[int] = set()
 
-    def __call__(self, totals: Amounts, tap: Tap, wanted: Scalar) -> Scalar:
+    def __call__(self, _: Amounts, tap: Tap, wanted: Scalar) -> Scalar:
         parts = [tap] if self.market.limited else goods_of(tap)
         if self.spent.issuperset(parts):
             return ZERO
         if self.network is None:
-            amount = self.market.room(totals, tap, wanted)
+            amount = self.market.room(self.totals, tap, wanted)
+            self.totals[tap] = self.totals.get(tap, ZERO) + amount
         else:
-            self.network.pour(tap, wanted)
-            self.network.outlet.flow.push()
-            amount = self.network.outlet.maximum() - self.drawn
-            self.drawn += amount
+            flow = self.network.outlet.flow
+            if tap not in self.nodes:
+                self.network.pour(tap, ZERO)
+                self.nodes[tap] = len(flow.out) - 1
+            flow.pour(self.nodes[tap], wanted)
+            amount = flow.drain(self.nodes[tap], self.stuck)
+            if not self.wired:
+                amount = self.network.outlet.maximum() - self.drawn
+                self.drawn += amount
         if amount < wanted:
             self.spent.update(parts)
         return amount

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from exact.errors import InputError, quote
+from exact.mechanisms.growth import watch_digits
 from exact.mechanisms.market import Amounts, Market
 from exact.model.instance import Agent, Instance, an_instance
 from exact.model.outcome import Outcome, Stage
@@ -30,7 +31,11 @@ def serial(instance: Instance) -> Outcome:
     whose class has frozen, so strict rankings on capacities cost O(nm) steps in all.
     """
     require_rankings(instance, "serial")
-    market = Market(instance)
+    return serial_in(Market(instance))
+
+
+def serial_in(market: Market) -> Outcome:
+    instance = market.instance
     filling, cohorts, demand = market.filling(), market.cohorts, instance.demand
     frozen = filling.frozen
     takers = [_Taker(cohort, market.taps(k, cohort[0].preference)) for k, cohort in enumerate(cohorts)]
@@ -57,6 +62,7 @@ def serial(instance: Instance) -> Outcome:
                 taker.held[tap] = time if taker.share is None else time * taker.share
                 moving.append(taker)
         stages.append(Stage(now, market.in_order(saturated)))
+        watch_digits(stages, len(instance.supply.ground))
         report("stages", len(stages), None)
     held = [taker.held for taker in takers]
     return Outcome("serial", market.allocation(held), tuple(stages), True)

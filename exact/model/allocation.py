@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
+
+from gmpy2 import mpq
 
 from exact.errors import InputError, at, counted, quote, unknown
 from exact.model import matrices
@@ -16,6 +19,7 @@ from exact.numbers.text import to_json
 Row = dict[str, Scalar]  # the non-zero amounts of one agent
 
 _SHOWN = 50  # rows and columns in a notebook
+_MANY = 50  # agents, among whom it pays to look for shared rows
 
 
 class Bundle(Mapping[str, Scalar]):
@@ -121,10 +125,20 @@ class Allocation(Mapping[str, Bundle]):
 
     def good_totals(self) -> dict[str, Scalar]:
         """How much of each good is given out: the vector Σ xⁱ of (10)."""
-        totals = dict.fromkeys(self._instance.goods, ZERO)
-        for row in self._rows.values():
-            for good, amount in row.items():
-                totals[good] += amount
+        totals, rows = dict.fromkeys(self._instance.goods, ZERO), self._rows.values()
+        if len(rows) <= _MANY:
+            for row in rows:
+                for good, amount in row.items():
+                    totals[good] += amount
+            return totals
+        # Each sum of long fractions costs a gcd, so those with one denominator are added first.
+        copies, sums = Counter(map(id, rows)), dict[tuple[str, Any], Scalar]()
+        for row in {id(row): row for row in rows}.values():
+            for good, x in row.items():
+                top, bottom = (x.numerator, x.denominator) if type(x) is mpq else (x, None)
+                sums[good, bottom] = sums.get((good, bottom), 0) + top * copies[id(row)]
+        for (good, bottom), top in sums.items():
+            totals[good] += top if bottom is None else mpq(top, bottom)
         return totals
 
     def to_dict(self) -> dict[str, dict[str, Any]]:

@@ -165,6 +165,14 @@ class Instance:
     def _by_name(self) -> dict[str, Agent]:
         return {agent.name: agent for agent in self.agents}
 
+    @cached_property
+    def _limits_on(self) -> dict[str, list[int]]:
+        numbers: dict[str, list[int]] = {}
+        for index, limit in enumerate(self.limits):
+            for member in limit.agents:
+                numbers.setdefault(member, []).append(index)
+        return numbers
+
     def replace(self, **changes: Any) -> Instance:
         """A copy with other ``agents``, ``supply``, ``demand``, ``max_per_good`` or ``limits``."""
         parts = {key: getattr(self, key) for key in self.__dataclass_fields__}
@@ -262,12 +270,18 @@ def with_parts(instance: Instance, **changes: Any) -> Instance:
     twin = Instance.__new__(Instance)
     twin.__dict__.update(instance.__dict__, **changes)
     twin.__dict__.pop("_by_name", None)
+    twin.__dict__.pop("_limits_on", None)
     return twin
 
 
 def has_limits(instance: Instance) -> bool:
     """Are there ``limits``, or a ``max_per_good``?"""
     return bool(instance.limits) or instance.max_per_good is not None
+
+
+def limits_on(instance: Instance) -> Mapping[str, Sequence[int]]:
+    """The numbers of the limits that each agent is under, if there are any."""
+    return instance._limits_on
 
 
 def limit_forests(instance: Instance) -> dict[str, tuple[dict[int, int | None], dict[str, int]]]:

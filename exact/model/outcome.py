@@ -95,12 +95,7 @@ class Outcome:
 
     def to_dict(self) -> dict[str, Any]:
         """The outcome as ``exact solve --format json`` prints it."""
-        return {
-            "format": FORMAT,
-            "mechanism": self.mechanism,
-            "allocation": self.allocation.to_dict(),
-            "stages": [stage.to_dict() for stage in self.stages],
-        }
+        return outline(self) | {"allocation": self.allocation.to_dict()}
 
     def __repr__(self) -> str:
         return f"<Outcome of {self.mechanism} in {counted(len(self.stages), 'stage')}: {self.allocation!r}>"
@@ -114,6 +109,17 @@ class Outcome:
         if len(self.stages) > _SHOWN:
             html += f"<p>The first {_SHOWN} of {len(self.stages):,} stages.</p>"
         return html
+
+
+def outline(outcome: Outcome) -> dict[str, Any]:
+    """:meth:`Outcome.to_dict`, with the allocation left as it is, for a writer that streams it."""
+    stages = [stage.to_dict() for stage in outcome.stages]
+    return {
+        "format": FORMAT,
+        "mechanism": outcome.mechanism,
+        "allocation": outcome.allocation,
+        "stages": stages,
+    }
 
 
 class Rule(NamedTuple):

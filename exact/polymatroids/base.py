@@ -7,7 +7,7 @@ overrides when its structure offers something faster.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -288,8 +288,8 @@ class Polymatroid(ABC):
     def _loops(self) -> Subset:
         return self._spanned(EMPTY, self.ground)
 
-    def _dependences(self, x: Vector) -> dict[Element, list[Element]]:
-        """For each saturated element of a vector in P(ρ), the others in its dep."""
+    def _dependences(self, x: Vector) -> Mapping[Element, Collection[Element]]:
+        """For each saturated element of a vector in P(ρ), its dep, with or without itself."""
         tight = {e: x[e] for e in self.ground.ordered(self._minimize(x, EMPTY).maximal)}
         return {e: self.ground.ordered(least_slack(self, tight, e).minimal) for e in tight}
 

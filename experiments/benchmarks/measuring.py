@@ -19,7 +19,6 @@ from typing import Any, NamedTuple
 from experiments.benchmarks.baselines import SOCIALCHOICEKIT
 
 _REPEATS = 7
-_ENOUGH = 6.0  # seconds after which no further repeat starts
 # Idle BLAS threads spin, which would count as CPU time on both sides.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -65,8 +64,11 @@ class Measure(NamedTuple):
     answer: Any
 
 
-def measure(sides: Sequence[Side], size: int, *, once: bool) -> list[Measure]:
-    """The best of a few runs of each side. They take turns, so that a busy spell slows both alike."""
+def measure(sides: Sequence[Side], size: int, *, once: bool, enough: float = 6) -> list[Measure]:
+    """The best of a few runs of each side, for about ``enough`` seconds.
+
+    The sides take turns, so that a busy spell slows both alike.
+    """
     import loky
 
     with ExitStack() as stack:
@@ -77,7 +79,7 @@ def measure(sides: Sequence[Side], size: int, *, once: bool) -> list[Measure]:
         times: list[list[float]] = [[] for _ in sides]
         for _ in range(1 if once else _REPEATS):
             for pool, own in zip(pools, times, strict=True):
-                if sum(own) < _ENOUGH:
+                if sum(own) < enough:
                     own.append(pool.submit(_run).result())
         return [
             Measure(min(own), *pool.submit(_finish).result()) for pool, own in zip(pools, times, strict=True)

@@ -20,6 +20,12 @@ def strict(agents: int, goods: int | None = None) -> list[list[int]]:
     return [rng.sample(range(size), size) for _ in range(agents)]
 
 
+def correlated(size: int) -> list[list[int]]:
+    """Each agent sorts the goods by their number, plus noise of up to a fifth of the range."""
+    rng = random.Random(1)
+    return [sorted(range(size), key=lambda good: 5 * good + rng.randrange(size + 5)) for _ in range(size)]
+
+
 def _in_threes(orders: list[list[int]]) -> list[list[list[int]]]:
     return [[order[k : k + 3] for k in range(0, len(order), 3)] for order in orders]
 
@@ -58,8 +64,12 @@ def _near(ours: Rows, theirs: Rows) -> bool:
     return all(abs(float(a.get(good, 0)) - b.get(good, 0)) < 1e-6 for a, b in pairs for good in a | b)
 
 
-def _fractions(size: int) -> Rows:
-    rows = baselines.serial_floor(strict(size))
+def _solved(rankings: Callable[[int], list[list[int]]], size: int) -> exact.Outcome:
+    return _serial(rankings(size))
+
+
+def _fractions(rankings: Callable[[int], list[list[int]]], size: int) -> Rows:
+    rows = baselines.serial_floor(rankings(size))
     return [{good: Fraction(int(x.numerator), int(x.denominator)) for good, x in row.items()} for row in rows]
 
 
@@ -167,15 +177,20 @@ CONTESTS = [
         Side(_tied, baselines.ties_by_networkx, needs=("networkx",)),
         Fraction(1, 30),
     ),
-    Contest(
-        "lottery",
-        "lottery of serial, {0} × {0}",
-        (12, 100),
-        Side(lambda size: _serial(strict(size)), exact.decompose, _average),
-        "SciPy",
-        Side(_fractions, baselines.lottery_by_scipy, _average, ("scipy.sparse.csgraph",)),
-        Fraction(1),
-        lambda ours, theirs: ours.average == theirs.average,
+    *(
+        Contest(
+            "lottery",
+            f"lottery of serial, {{0}} × {{0}}{words}",
+            (12, 100),
+            Side(partial(_solved, rankings), exact.decompose, _average),
+            "SciPy",
+            Side(
+                partial(_fractions, rankings), baselines.lottery_by_scipy, _average, ("scipy.sparse.csgraph",)
+            ),
+            Fraction(1),
+            lambda ours, theirs: ours.average == theirs.average,
+        )
+        for words, rankings in dict[str, Any]({"": strict, ", correlated": correlated}).items()
     ),
     Contest(
         "minimize",
@@ -189,7 +204,6 @@ CONTESTS = [
         Fraction(5),
     ),
 ]
-MOST_TERMS = Fraction(3, 5)  # of the baseline's, in a lottery
 
 SOLOS = [
     Solo("growth", "serial, {0} × {0}", (300, 3000), Side(strict, _serial, _nothing)),

@@ -14,11 +14,12 @@ from exact.cli.evidence_options import Report, ReportOption
 from exact.cli.output import emit
 from exact.cli.status import Status
 from exact.errors import unknown
-from exact.formats.files import json_text
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.tabular import Tabular
 from exact.model.schema.keys import FORMAT
 from exact.progress import report
 from experiments.benchmarks import workloads
+from experiments.benchmarks.growth import COMMANDS, FAMILIES, MOST_GROWTH, Family, side
 from experiments.benchmarks.measuring import (
     Contest,
     Measure,
@@ -27,9 +28,9 @@ from experiments.benchmarks.measuring import (
     measure,
     measure_socialchoicekit,
 )
-from experiments.benchmarks.workloads import CONTESTS, MOST_TERMS, SOLOS, Terms
+from experiments.benchmarks.workloads import CONTESTS, SOLOS, Terms
 
-NAMES = list(dict.fromkeys([*(each.name for each in CONTESTS), *(each.name for each in SOLOS)]))
+NAMES = list(dict.fromkeys([*(each.name for each in CONTESTS), *(each.name for each in SOLOS), "commands"]))
 
 
 def benchmark(
@@ -57,17 +58,26 @@ def benchmark(
     for count, solo in enumerate(solos, len(contests)):
         report("benchmarks", count, len(contests) + len(solos))
         alone += _solo(solo, quick)
+    grown = []
+    for count, family in enumerate(FAMILIES if "commands" in (only or NAMES) else ()):
+        report("families", count, len(FAMILIES))
+        grown += [_growth(family, command, quick) for command in COMMANDS]
     machine = f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"
     if format is Report.JSON:
-        emit(json_text({"format": FORMAT, "machine": machine, "contests": rows, "alone": alone}))
+        emit(
+            json_text(
+                {"format": FORMAT, "machine": machine, "contests": rows, "alone": alone, "commands": grown}
+            )
+        )
     else:
         notes = [
             f"{row['baseline']} was not run: {row['note']}\n" for row in rows if row["result"] == "not run"
         ]
         columns = ["work", "seconds", "MB", "baseline", "its seconds", "its MB", "ratio", "target", "result"]
         tables = [_table(rows, columns), _table(alone, ["work", "seconds", "MB", "growth"])]
+        tables.append(_table(grown, ["input", "command", "seconds", "MB", "growth", "of memory", "result"]))
         emit("\n".join([f"CPU time and peak memory; {machine}\n", *filter(None, tables), *notes]))
-    if any(row["result"] == "answers differ" for row in rows):
+    if any(row["result"] in ("answers differ", "failed") for row in rows + grown):
         raise typer.Exit(Status.VIOLATED)
 
 
@@ -95,11 +105,8 @@ def _contest(contest: Contest, peer: str, quick: bool) -> dict[str, Any]:
     }
     if isinstance(ours.answer, Terms):
         part = ours.answer.terms / theirs.answer.terms
-        met = met and part <= MOST_TERMS
-        row |= {
-            "ratio": f"{row['ratio']}, {part:.0%} of the terms",
-            "target": f"{target}, {float(MOST_TERMS):.0%}",
-        }
+        met = met and part <= 1
+        row |= {"ratio": f"{row['ratio']}, {part:.0%} of the terms", "target": f"{target}, 100%"}
     verdict = "agree" if quick else "met" if met else "missed"
     return row | {"result": verdict if contest.agree(ours.answer, theirs.answer) else "answers differ"}
 
@@ -110,6 +117,25 @@ def _solo(solo: Solo, quick: bool) -> list[dict[str, Any]]:
     if len(rows) > 1:
         rows[1]["growth"] = f"{rows[1]['seconds'] / max(rows[0]['seconds'], 1e-9):.0f}×"
     return rows
+
+
+def _growth(family: Family, command: str, quick: bool) -> dict[str, Any]:
+    """The figures at the larger size, and how many times those at a tenth of it they are."""
+    size = family.size // 100 if quick else family.size
+    small, large = (
+        measure([side(family, command)], each, once=quick, enough=2)[0] for each in (size // 10, size)
+    )
+    time, memory = large.seconds / max(small.seconds, 1e-9), (large.megabytes or 1) / (small.megabytes or 1)
+    verdict = "ran" if quick else "met" if max(time, memory) <= MOST_GROWTH else "missed"
+    return {
+        "input": family.title.format(size),
+        "command": command,
+        "seconds": large.seconds,
+        "MB": large.megabytes,
+        "growth": f"{time:.1f}×",
+        "of memory": f"{memory:.1f}×",
+        "result": "failed" if small.answer or large.answer else verdict,
+    }
 
 
 def _figures(work: str, result: Measure) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from exact.cli.evidence_options import Report, ReportOption
 from exact.cli.inputs import Source, with_source
 from exact.cli.output import emit
 from exact.cli.user_code import named, named_mechanism
-from exact.formats.files import json_text
+from exact.formats.output.json_writing import json_text
 from exact.model.schema.keys import FORMAT
 from experiments.claims import registry
 from experiments.cli.options import MechanismOption

@@ -14,7 +14,8 @@ from exact.cli.output import emit, say, writable
 from exact.cli.status import Status
 from exact.cli.user_code import named
 from exact.errors import InputError, printable
-from exact.formats.files import json_text, write_text
+from exact.formats.files import write_text
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.outcome_views import allocation_table
 from exact.formats.output.tabular import Tabular
 from experiments.cli.options import (
@@ -153,7 +154,8 @@ def _text(result: Existence, notes: str) -> str:
             f"the two differ at {printable(rankings)}, with ranks {ranks_text(result.differ_at.supply)}\n"
         )
         parts += (
-            allocation_table(each(result.differ_at)).text() for each in (result.mechanism, result.other)
+            "".join(allocation_table(each(result.differ_at), "text"))
+            for each in (result.mechanism, result.other)
         )
     if result.independent:
         rows = [

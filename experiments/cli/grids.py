@@ -13,7 +13,7 @@ import typer
 from exact.cli.output import Format, emit, rendered
 from exact.cli.user_code import given_mechanism, named
 from exact.errors import InputError, quote
-from exact.formats.files import json_text
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.tabular import Tabular
 from exact.mechanisms.registry import MECHANISMS
 from exact.model.schema.keys import FORMAT

@@ -11,7 +11,7 @@ from exact.cli.output import DecimalsOption, Format, emit
 from exact.cli.status import Status
 from exact.cli.user_code import given_mechanism
 from exact.errors import printable
-from exact.formats.files import json_text
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.tabular import Tabular
 from exact.model.instance import Instance
 from exact.polymatroids import Table

@@ -17,8 +17,9 @@ from exact.cli.output import Format, emit, writable
 from exact.cli.status import Status
 from exact.cli.supervisor import limit_time
 from exact.errors import InputError, printable
-from exact.formats.files import json_text, parse_toml, read_json, read_text
+from exact.formats.files import parse_toml, read_json, read_text
 from exact.formats.loading import load
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.saving import instance_toml, save
 from exact.formats.supplies import load_supply
 from exact.mechanisms.registry import MECHANISMS

@@ -11,8 +11,9 @@ from exact.cli.evidence_options import CertificateOption, Report, ReportOption
 from exact.cli.output import emit
 from exact.cli.user_code import given_mechanism, named, named_mechanism
 from exact.errors import InputError, printable
-from exact.formats.files import json_text, write_text
+from exact.formats.files import write_text
 from exact.formats.loading import load
+from exact.formats.output.json_writing import json_text
 from exact.model.instance import Instance
 from exact.model.schema.keys import FORMAT
 from experiments.cli.options import (

@@ -13,7 +13,7 @@ from exact.cli.output import emit
 from exact.cli.status import Status
 from exact.cli.user_code import named
 from exact.errors import printable
-from exact.formats.files import json_text
+from exact.formats.output.json_writing import json_text
 from experiments.publications import reproducing
 from experiments.publications.catalogue import PAPERS
 

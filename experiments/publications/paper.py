@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exact.errors import IncompleteError, InputError, at, printable, quote
-from exact.formats.files import json_text, parse_toml, read_json
+from exact.formats.files import parse_toml, read_json
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.saving import instance_toml
 from exact.formats.output.tabular import Cell, Tabular
 from exact.model.instance import Instance

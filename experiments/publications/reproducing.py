@@ -157,7 +157,7 @@ def _write(folder: Path, path: str, data: bytes) -> File:
     if _contents(target := folder / path) == data:
         return File(path, "same")
     target.parent.mkdir(parents=True, exist_ok=True)
-    write_bytes(target, data)
+    write_bytes(target, [data])
     return File(path, "written")
 
 

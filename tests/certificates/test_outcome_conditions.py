@@ -39,6 +39,10 @@ def with_proof(certificate, **parts):
     return certificate | {"proof": certificate["proof"] | parts}
 
 
+def pointed(certificate, point):
+    return with_proof(certificate, stages=[{"cover": point, "room": []}])
+
+
 def format_1(certificate):
     proof = certificate["proof"]
     stages = [
@@ -55,6 +59,7 @@ def utility(**curves):
 A, B, HALVES, TIE = {"a": 1}, {"b": 1}, [{"a": "1/2"}, {"a": "1/2"}], [["a", "b"]]
 ONE = instance(["a"], capacities(a=1))
 AMPLE = instance(["a"], capacities(a=2))
+QUOTA = instance(["a"], {"kind": "laminar", "quotas": [{"goods": ["a"], "capacity": 2}]}, "a")
 RIVALS = instance(["a", "a"], capacities(a=1))
 APART = instance(["a", "b"], capacities(a=1, b=2))
 LOOP = instance(["a"], capacities(a=1, b=0))
@@ -133,6 +138,14 @@ FORGERIES = [
         outcome(RESUMING, [{"a": 2}, B], (1, "b", {1: 3, 2: 1}), (2, "a", {1: 6})),
     ),
     # Nothing stops too early.
+    Forgery("the point is no base", pointed(outcome(QUOTA, [A], (1, "a")), A)),
+    Forgery("not shown to fit", pointed(outcome(QUOTA, [{"a": 3}], (3, "a")), {"a": 3}), "nor is it tight"),
+    Forgery(
+        "a point is of the goods of a laminar", pointed(outcome(QUOTA, [{"a": 2}], (2, "a")), {}), "no a"
+    ),
+    Forgery(
+        "a point is of the goods of a laminar", pointed(outcome(ONE, [A], (1, "a")), A), "it has no quotas"
+    ),
     Forgery('stages[0]: the set is not tight at "a"', outcome(AMPLE, [A], (1, "a"))),
     Forgery('stages[0]: the set is not tight at "b"', outcome(SPARE, [A], (0, "b"), (1, "a"))),
     Forgery(f"""stages[0]: ('1', 0) {GROW} "a\"""", outcome(AMPLE, [A], (1, ""), blocked=[(1, 1, "a")])),

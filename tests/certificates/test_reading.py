@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import exact
-from exact.certificates.checker.ranks import read_rank, supply_shape
+from exact.certificates.checker.ranks import read_supply, supply_shape
 from tests.certificates.test_instance_conditions import about, curve, supply
 from tests.certificates.test_minimum_conditions import TRUE as MINIMUM
 from tests.certificates.test_outcome_conditions import TRUE as OUTCOMES
@@ -112,6 +112,6 @@ def arcs(text):
     ],
 )
 def test_ranks_in_any_order_of_asking(table, ranks):
-    rank = read_rank(supply_shape(table), sorted(set("".join(ranks))))
+    rank = read_supply(supply_shape(table), sorted(set("".join(ranks)))).rank
     for goods in [*ranks, *reversed(ranks)]:
         assert rank(frozenset(goods)) == ranks[goods], goods

@@ -74,7 +74,7 @@ def test_a_lottery_and_a_draw(command):
     assert [Fraction(term["probability"]) for term in terms] == [Fraction(1, 2)] * 2
     command("verify c.json")
     drawn = json.loads(command("lottery four.toml --draw --seed 7 --format json").out)
-    assert drawn["allocation"] in [term["allocation"] for term in terms]
+    assert sorted(good for bundle in drawn["allocation"].values() for good in bundle) == sorted("abcd")
     fresh = command("lottery four.toml --draw")
     assert command(f"lottery four.toml --draw --seed {fresh.err.split()[-1]}").out == fresh.out
     assert len(command("lottery four.toml --format csv").out.splitlines()) == 1 + 2 * 4

@@ -43,7 +43,7 @@ def test_an_agent_left_out_holds_nothing(reader):
 
 def test_a_grid_too_large_to_read_is_written_as_a_list(reader, monkeypatch):
     monkeypatch.setattr(outcome_views, "MAX_CELLS", 8)
-    text = outcome_views.allocation_table(exact.Allocation(INSTANCE, EXPECTED)).csv()
+    text = "".join(outcome_views.allocation_table(exact.Allocation(INSTANCE, EXPECTED), "csv"))
     assert text.startswith("agent,good,amount\nZoë,Café,1/2\n")
     assert read(reader, "x.csv", text) == EXPECTED
 

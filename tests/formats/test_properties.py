@@ -10,7 +10,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import exact
-from exact.formats.files import json_text
+from exact.formats.output.json_writing import json_text
 from exact.formats.output.outcome_views import allocation_table
 from experiments.strategies import FAMILIES, instances, polymatroids
 from tests.formats import test_allocations, test_choices, test_preflib
@@ -46,7 +46,10 @@ def test_instances_survive_writing_and_reading(reader, suffix, instance):
 def test_outcomes_read_back_whatever_the_names(reader, agents, goods):
     rankings = {agent: goods[k:] + goods[:k] for k, agent in enumerate(agents)}
     outcome = exact.solve(exact.Instance.from_rankings(rankings, goods))
-    texts = {"x.csv": allocation_table(outcome.allocation).csv(), "x.json": json_text(outcome.to_dict())}
+    texts = {
+        "x.csv": "".join(allocation_table(outcome.allocation, "csv")),
+        "x.json": json_text(outcome.to_dict()),
+    }
     for name, text in texts.items():
         found = exact.load_allocation(reader.write(name, text), outcome.instance)
         assert found.to_dict() == outcome.allocation.to_dict()

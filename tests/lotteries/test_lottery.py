@@ -1,5 +1,4 @@
 import random
-from collections import Counter
 
 import pytest
 from gmpy2 import mpq
@@ -41,7 +40,6 @@ def test_every_lottery_recomposes(kinds, limits):
     def check(x):
         lottery = exact.decompose(x)
         assert_implements(lottery, x)
-        assert exact.draw(x, seed=1) in [whole for _, whole in lottery]
         assert exact.verify(exact.certify(lottery))
 
     check()
@@ -66,22 +64,6 @@ def test_a_matroid_too_large_to_enumerate():
         exact.Instance.from_rankings([rng.sample(supply.ground, 18) for _ in range(7)], supply, demand=None)
     )
     assert exact.verify(exact.certify(exact.decompose(outcome)))
-
-
-def test_a_draw_has_exactly_the_lotterys_probabilities(monkeypatch):
-    """Twelve evenly spread random numbers must meet each term in proportion to its probability."""
-    outcome = exact.solve(exact.Instance.from_rankings(["abc", "abc", "bac"]))
-    monkeypatch.setattr(random.Random, "seed", lambda self, seed: setattr(self, "point", seed))
-    monkeypatch.setattr(random.Random, "getrandbits", lambda self, bits: (2 * self.point + 1) * 2**bits // 24)
-    drawn = Counter(repr(exact.draw(outcome, seed)) for seed in range(12))
-    assert drawn == {repr(whole): 12 * probability for probability, whole in exact.decompose(outcome)}
-
-
-def test_a_seed_fixes_the_draw():
-    outcome = exact.solve(exact.Instance.from_rankings(["abcd"] * 4))
-    draws = [repr(exact.draw(outcome, seed)) for seed in [*range(30)] * 2]
-    assert draws[:30] == draws[30:]
-    assert len(set(draws)) == 4
 
 
 def test_fractional_arcs_with_integer_ranks_are_fine():

@@ -31,7 +31,10 @@ def _changes(old: Allocation, new: Allocation) -> str:
     parts = []
     for agent, row in rows_of(new).items():
         if row != rows_of(old)[agent]:
-            shifts = ((good, new[agent][good] - old[agent][good]) for good in old.instance.goods)
+            goods = sorted(
+                row.keys() | rows_of(old)[agent].keys(), key=old.instance.goods.position.__getitem__
+            )
+            shifts = ((good, new[agent][good] - old[agent][good]) for good in goods)
             moves = [f"{'+' if x > 0 else ''}{quote(x)} of {quote(good)}" for good, x in shifts if x]
             parts.append(f"agent {quote(agent)} gets {', '.join(moves)}")
     return "; ".join(parts)
@@ -44,7 +47,7 @@ def _dominated(subject: Subject, new: Allocation, lead: str, **data: object) -> 
 def _waste(subject: Subject) -> Violations:
     """With the others' bundles fixed she chooses from a polymatroid, so one addition or exchange will do."""
     graph = Exchanges(subject)
-    for agent in subject.instance.agents:
+    for agent in subject.unlike:
         row, hungry = graph.rows[agent.name], graph.wants_more(agent)
         # What she holds of the classes below the one at hand. A utility ranks no good above another.
         worse = dict.fromkeys(row if isinstance(agent.preference, Ranking) else ())
@@ -56,7 +59,7 @@ def _waste(subject: Subject) -> Violations:
             for good in goods:
                 if hungry and good not in graph.dep:
                     direction = {(agent.name, good): ONE}
-                elif givers := [other for other in graph.dep.get(good, worse) if other in worse]:
+                elif givers := [other for other in worse if other in graph.dep.get(good, worse)]:
                     last = max(givers, key=agent.preference.goods.index)
                     direction = {(agent.name, good): ONE, (agent.name, last): -ONE}
                 else:
@@ -78,7 +81,7 @@ def _confirm_waste(subject: Subject, data: Mapping[str, Any]) -> bool:
 def sd_improvements(subject: Subject) -> Violations:
     """Add an arc from each class to the next better one: a cycle through such an arc is an improvement."""
     graph, gains = Exchanges(subject), list[Arc]()
-    for agent in subject.instance.agents:
+    for agent in subject.unlike:
         hungry, left = graph.wants_more(agent), len(graph.rows[agent.name])
         for place, item in enumerate(entries_of(agent.preference)):
             if not left and not hungry:  # she has nothing to trade for a worse class
@@ -130,7 +133,7 @@ def _better_responses(subject: Subject) -> Violations:
     """A separable convex function on a base polytope is least where no single exchange lowers it."""
     graph = Exchanges(subject)
     shared = graph.arcs
-    for agent in subject.instance.agents:
+    for agent in subject.unlike:
         graph.arcs = defaultdict(list, {node: heads.copy() for node, heads in shared.items()})
         for place, goods in enumerate(agent.preference.classes):
             graph.connect(agent, place, goods)

@@ -8,7 +8,7 @@ e to f in dep(x, e): e rises while f falls. From a good back to a class: the age
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -18,13 +18,14 @@ from exact.model.instance import Agent, limit_forests
 from exact.numbers.gate import ZERO, Scalar, total
 from exact.polymatroids.base import step_length
 
-# A good is its name, a limit its number, and a class the pair of the agent's name and its place.
+# A good is its name, a limit its number, a class the agent's name with its place, and a hub a set.
 Node: TypeAlias = Any
 Arc: TypeAlias = tuple[Node, Node]
 Graph: TypeAlias = Mapping[Node, Sequence[Node]]
 Direction: TypeAlias = dict[tuple[str, str], Scalar]
 
 POOL = None
+_MANY = 16
 
 
 class Exchanges:
@@ -32,12 +33,18 @@ class Exchanges:
 
     def __init__(self, subject: Subject) -> None:
         self.instance, self.rows = subject.instance, rows_of(subject.allocation)
-        self.totals = subject.allocation.good_totals()
+        self.totals = subject.totals
         self.arcs: dict[Node, list[Node]] = defaultdict(list)
         self.arcs[POOL] = list(self.instance.goods)
         self.dep = self.instance.supply._dependences(self.totals)  # of the saturated goods
         for good in self.instance.goods:
-            self.arcs[good] = list(self.dep.get(good, [POOL]))
+            others: Collection[Node] = self.dep.get(good, [POOL])
+            if (
+                len(others) > _MANY
+            ):  # goods under one quota share this, and so need not all be joined in pairs
+                hub = frozenset([id(others)])
+                self.arcs[hub], others = self.arcs[hub] or list(others), [hub]
+            self.arcs[good] = list(others)
         self.onward: dict[Node, Node] = {}  # from a limit with room to the next, or to its good
         self.gates: dict[str, dict[str, int]] = {}
         for good, (parents, least) in limit_forests(self.instance).items():

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from itertools import permutations
+from itertools import accumulate, chain, product
 from typing import Any
 
 from exact.axioms.axiom import Subject, Violations, Witness
 from exact.axioms.definitions import better, comparable, held, room_in, seen_by
+from exact.axioms.finders.envy import envious, suspects
 from exact.errors import NotApplicable, braces, counted, quote
 from exact.model.allocation import rows_of
-from exact.model.instance import Agent, Instance, has_limits
+from exact.model.instance import Agent, Instance, has_limits, limits_on
 from exact.model.preferences import Ranking, Utility
-from exact.numbers.gate import ONE, ZERO, Scalar, total
+from exact.numbers.gate import ZERO, total
 from exact.polymatroids.minimization import EMPTY
 
 
@@ -25,42 +26,32 @@ def _pairs(instance: Instance, count: int | None = None) -> str:
 
 def unequal_treatment(subject: Subject) -> Violations:
     instance, alike = subject.instance, dict[object, list[Agent]]()
-    for agent in instance.agents:
+    for agent in subject.unlike:
         # A utility need not scale, so with another share it is another preference.
         key = (agent.preference, agent.share if isinstance(agent.preference, Utility) else None)
         alike.setdefault(key, []).append(agent)
-    for first, *others in alike.values():
-        if not has_limits(instance):
-            yield from (witness for agent in others for witness in _differences(subject, agent, first))
-            continue
-        for agent, other in permutations(_unlike(subject, [first, *others]), 2):
-            if isinstance(agent.preference, Ranking):
+    for group in (group for group in alike.values() if len(group) > 1):
+        if has_limits(instance) and isinstance(group[0].preference, Ranking):
+            for agent, other in suspects(subject, group):
                 yield from _envy_of(subject, agent, other, ", who has the same ranking")
-            elif _binding(subject, agent) == _binding(subject, other):
-                yield from _differences(subject, agent, other)
+            continue
+        firsts: dict[frozenset[object], Agent] = {}
+        for agent in group:
+            if (first := firsts.setdefault(_binding(subject, agent), agent)) is not agent:
+                pair = (first, agent) if has_limits(instance) else (agent, first)
+                yield from _differences(subject, *pair)
     repeats = len(instance.agents) - len(alike)
     return f"all {counted(len(instance.agents), 'agent')}, {repeats or 'none'} of them like an earlier one"
 
 
-def _unlike(subject: Subject, agents: list[Agent]) -> list[Agent]:
-    """One of the agents for each share, bundle and set of limits."""
-    kept: list[Agent] = []
-    marks: list[object] = []
-    for agent in agents:
-        limits = [limit for limit in subject.instance.limits if agent.name in limit.agents]
-        if (mark := (agent.share, rows_of(subject.allocation)[agent.name], limits)) not in marks:
-            kept.append(agent)
-            marks.append(mark)
-    return kept
-
-
-def _binding(subject: Subject, agent: Agent) -> set[object]:
+def _binding(subject: Subject, agent: Agent) -> frozenset[object]:
     """The full limits that an agent is under. Caps of their own are one limit if they are equal."""
-    return {
-        limit if len(limit.agents) > 1 else (limit.good, limit.capacity)
-        for limit in subject.instance.limits
-        if agent.name in limit.agents and room_in(limit, subject.allocation) <= 0
-    }
+    limits = subject.instance.limits
+    return frozenset(
+        number if len(limits[number].agents) > 1 else (limits[number].good, limits[number].capacity)
+        for number in limits_on(subject.instance).get(agent.name, ())
+        if room_in(limits[number], subject.allocation) <= 0
+    )
 
 
 def _differences(subject: Subject, agent: Agent, other: Agent) -> Iterator[Witness]:
@@ -76,45 +67,6 @@ def _differences(subject: Subject, agent: Agent, other: Agent) -> Iterator[Witne
 
 def _scaled(agent: Agent, other: Agent) -> str:
     return "" if agent.share == other.share else f", scaled to the share of {quote(agent.name)}"
-
-
-def _suspects(subject: Subject) -> Iterator[tuple[Agent, Agent]]:
-    """Each agent and other, once, where the other holds more of some prefix before his bundle is cut.
-
-    One sweep down her ranking touches only the amounts that are not zero, and ends once she is level
-    with the largest bundle.
-    """
-    holders: dict[str, list[tuple[int, Scalar]]] = {good: [] for good in subject.instance.goods}
-    group, given, rows, largest = subject.instance.agents, rows_of(subject.allocation), [], ZERO
-    for k, agent in enumerate(group):
-        row, size = given[agent.name], ZERO
-        if agent.share != ONE:
-            row = {good: amount / agent.share for good, amount in row.items()}
-        for good, amount in row.items():
-            if amount < ZERO:
-                raise NotApplicable(f"agent {quote(agent.name)} holds a negative amount")
-            holders[good].append((k, amount))
-            size += amount
-        rows.append(row)
-        if size > largest:
-            largest = size
-    found = set()
-    for mine, (agent, row) in enumerate(zip(group, rows, strict=True)):
-        sums, own = [ZERO] * len(group), ZERO
-        for goods in agent.preference.classes:
-            for good in goods:
-                if good in row:
-                    own += row[good]
-            if own >= largest:
-                break
-            for good in goods:
-                for k, amount in holders[good]:
-                    if k == mine:
-                        continue
-                    sums[k] = seen = amount if sums[k] is ZERO else sums[k] + amount
-                    if seen > own and (mine, k) not in found:
-                        found.add((mine, k))
-                        yield agent, group[k]
 
 
 def _envy_of(subject: Subject, agent: Agent, other: Agent, lead: str) -> Iterator[Witness]:
@@ -135,13 +87,13 @@ def _envy_of(subject: Subject, agent: Agent, other: Agent, lead: str) -> Iterato
 
 
 def sd_envy(subject: Subject) -> Violations:
-    for agent, other in _suspects(subject):
+    for agent, other in envious(subject):
         yield from _envy_of(subject, agent, other, "")
     return _pairs(subject.instance)
 
 
 def outright_envy(subject: Subject) -> Violations:
-    for agent, other in _suspects(subject):
+    for agent, other in envious(subject):
         mine, theirs, lead = subject.allocation[agent.name], seen_by(agent, other, subject.allocation), ZERO
         for goods in agent.preference.classes:
             if (lead := lead + held(theirs, goods) - held(mine, goods)) < 0:
@@ -156,11 +108,19 @@ def disproportion(subject: Subject) -> Violations:
     if has_limits(instance):
         raise NotApplicable("under limits, a share of the supply need not be hers to hold")
     shares = total(agent.share for agent in instance.agents)
-    for agent in instance.agents:
-        goods = agent.preference.goods
+    most = None  # that is due for a share of 1; among a few it is not worth the comparisons
+    if subject.is_large:
+        most = instance.supply.rank() / shares
+        most = most if instance.demand is None else min(most, instance.demand)
+    for agent in subject.unlike:
+        row, classes = rows_of(subject.allocation)[agent.name], agent.preference.classes
+        if most is not None:  # once she has that, no later prefix can fall short
+            sums, enough = accumulate(agent.preference.amounts(row)), agent.share * most
+            classes = classes[: next((k for k, own in enumerate(sums) if own >= enough), None)]
+        goods = tuple(chain.from_iterable(classes))
         gains = dict(zip(goods, instance.supply._marginals(EMPTY, goods), strict=True))
-        row, own, rank, count = rows_of(subject.allocation)[agent.name], ZERO, ZERO, 0
-        for members in agent.preference.classes:
+        own, rank, count = ZERO, ZERO, 0
+        for members in classes:
             own, rank, count = own + held(row, members), rank + held(gains, members), count + len(members)
             due = agent.share * (
                 rank / shares if instance.demand is None else min(rank / shares, instance.demand)
@@ -176,10 +136,12 @@ def disproportion(subject: Subject) -> Violations:
 
 def utility_envy(subject: Subject) -> Violations:
     compared, size = 0, len(subject.instance.agents)
-    for agent, other in permutations(subject.instance.agents, 2):
+    for (agent, copies), (other, others) in product(subject.cohorts, repeat=2):
+        if not (pairs := copies * (others - (agent is other))):
+            continue
         mine, theirs = subject.allocation[agent.name], seen_by(agent, other, subject.allocation)
         if isinstance(agent.preference, Utility) and comparable(agent, mine, theirs):
-            compared += 1
+            compared += pairs
             if (seen := agent.preference.disutility(theirs)) < (own := agent.preference.disutility(mine)):
                 yield Witness(
                     f"agent {quote(agent.name)} has disutility {quote(own)}, and would have "

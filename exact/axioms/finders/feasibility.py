@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from exact.axioms.axiom import Subject, Violations, Witness
@@ -20,8 +20,13 @@ def _over(who: str, amount: Scalar, what: str, bound: Scalar, **data: object) ->
 
 def breaches(subject: Subject) -> Violations:
     """Every constraint that the allocation breaks."""
+    yield from subject.unless_absent("breach", _breaches(subject))
+    return f"every agent, every limit and every set of the {counted(len(subject.instance.goods), 'good')}"
+
+
+def _breaches(subject: Subject) -> Iterator[Witness]:
     instance, rows = subject.instance, rows_of(subject.allocation)
-    for agent in instance.agents:
+    for agent in subject.unlike:
         name, row, acceptable = agent.name, rows[agent.name], set(agent.preference.goods)
         for good, amount in row.items():
             if amount < 0 or good not in acceptable:
@@ -39,12 +44,11 @@ def breaches(subject: Subject) -> Violations:
         if (amount := total(rows[agent].get(limit.good, ZERO) for agent in limit.agents)) > limit.capacity:
             who = f"of {quote(limit.good)}, agents {braces(limit.agents)} hold"
             yield _over(who, amount, "their limit", limit.capacity, agents=limit.agents, good=limit.good)
-    totals = subject.allocation.good_totals()
+    totals = subject.totals
     slack, worst, _ = instance.supply._minimize(totals, EMPTY)
     if slack < 0:
         amount, goods = total(totals[good] for good in worst), instance.goods.ordered(worst)
         yield _over(f"the goods {braces(worst)} add up to", amount, "their rank", amount + slack, goods=goods)
-    return f"every agent, every limit and every set of the {counted(len(instance.goods), 'good')}"
 
 
 def confirm_breach(subject: Subject, data: Mapping[str, Any]) -> bool:

@@ -17,7 +17,7 @@ from exact.axioms.statements.catalogue import ASSUMED, find_statement
 from exact.axioms.statements.orders import Order
 from exact.axioms.statements.stating import Statement, is_symmetric
 from exact.certificates.checker.frame import CHANCE, Atom, Cases, Cell, Frame, Renaming, Types
-from exact.certificates.checker.ranks import read_rank, supply_shape
+from exact.certificates.checker.ranks import read_supply, supply_shape
 from exact.certificates.checker.rules import distinct, not_negative, require
 from exact.certificates.checker.shapes import (
     amounts,
@@ -77,7 +77,7 @@ def read_frame(domain: Any) -> Frame:
     sizes = [(domain["agents"], MAX_AGENTS), (len(goods), MAX_GOODS), (domain["shares"], MAX_SHARES)]
     if any(not 1 <= count <= most for count, most in sizes):
         raise InputError("a size of the domain is out of range")
-    rank, subsets = read_rank(domain["supply"], goods), [frozenset[str]()]
+    rank, subsets = read_supply(domain["supply"], goods).rank, [frozenset[str]()]
     for good in goods:
         subsets += [subset | {good} for subset in subsets]
     demand = None if domain["demand"] is None else not_negative(domain["demand"])

@@ -54,7 +54,7 @@ def check_lottery(data: Any) -> str:
             fits = abs(held - sizes[name]) < 1 if roundings else most is None or held < most + 1
             require(fits, f"{place}: agent {{}}'s total is no rounding", name)
         given = {good: x for good, x in problem.totals(matrix).items() if x}
-        base = average_base(problem.rank, frozenset(), given, data["proof"][k], place)
+        base = average_base(problem.supply, given, data["proof"][k], place)
         for good, x in given.items():
             require(x <= base[good], f"{place}: the total of {{}} is not shown to fit the supply", good)
     for name, row in expected.items():

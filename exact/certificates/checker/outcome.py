@@ -8,7 +8,10 @@ all that stops at it still had room.
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
+
+from gmpy2 import mpq
 
 from exact.certificates.checker import shapes
 from exact.certificates.checker.problem import INSTANCE, Problem
@@ -25,7 +28,14 @@ _OUTCOME = record(
     stages=list_of(record({"levels": shapes.amounts}, time=number, saturated=names)),
 )
 _BLOCKED = list_of(record(time=number, agent=name, goods=names))
-_PART = record(cover=cover, room=list_of(cover))
+
+
+def evidence(value: object) -> Any:
+    """Greedy vectors to average; or, for a laminar supply, a point, which can be checked as it is."""
+    return shapes.amounts(value) if isinstance(value, dict) else cover(value)
+
+
+_PART = record(cover=evidence, room=list_of(evidence))
 _PROOFS = {
     1: record(stages=list_of(record({"room": cover}, cover=cover)), rest=cover, blocked=_BLOCKED),
     2: record(stages=list_of(_PART), rest=_PART, blocked=_BLOCKED),
@@ -43,14 +53,13 @@ def check_outcome(data: Any) -> str:
     require(len(parts) == len(line.blocks) - line.hidden, "the proof does not have a part for each stage")
     # Format 1 has no evidence for the times where a class can be shifted, or can pause.
     timed = data["format"] > 1 or course.problem.is_plain()
-    below = frozenset[str]()
     for stage, part in enumerate(parts, line.hidden):
-        course.check_supply(stage, below, part["cover"])
+        course.check_supply(stage, part["cover"])
         for terms in part["room"]:
-            course.use_room(stage, below, terms)
+            course.use_room(stage, terms)
         if stage:
-            course.check_time(stage, below, timed)
-        below = below.union(line.blocks[stage])
+            course.check_time(stage, timed)
+        course.problem.supply.settle(line.blocks[stage])
     for agent, place in course.shifts.stuck(course.shifts.held) if timed else ():
         goods = course.problem.agents[agent].classes[place]
         require(False, "{} of agent {} is frozen earlier than the stages say", goods, agent)
@@ -73,7 +82,10 @@ class Course:
     """An outcome whose amounts follow from its stages. What is left to show is about the supply."""
 
     def __init__(self, data: Any) -> None:
-        self.problem = Problem(data["instance"])
+        self.problem, self.laminar = (
+            Problem(data["instance"]),
+            data["instance"]["supply"]["kind"] == "laminar",
+        )
         matrix = self.problem.matrix(data["outcome"]["allocation"], "the allocation")
         self.totals = self.problem.totals(matrix)
         self.line = Timeline(self.problem, data["outcome"], data["proof"]["blocked"])
@@ -85,35 +97,47 @@ class Course:
         """The goods of a stage that are not yet shown to have room just before it."""
         return self.shifts.stuck(self.line.blocks[stage])
 
-    def check_supply(self, stage: int, below: frozenset[str], terms: Any) -> None:
-        """The totals of a stage's goods fit the supply after those ``below``, and fill it."""
+    def _point(self, goods: Collection[str], terms: Any, place: str) -> dict[str, mpq]:
+        """Amounts of the goods that fit the supply after those of the earlier stages."""
+        if not isinstance(terms, dict):
+            return average_base(self.problem.supply, goods, terms, place)
+        require(
+            self.laminar and terms.keys() == set(goods),
+            f"{place}: a point is of the goods of a laminar supply",
+        )
+        return self.problem.supply.fitted(terms)
+
+    def check_supply(self, stage: int, terms: Any) -> None:
+        """The totals of a stage's goods fit the supply after those of the earlier ones, and fill it."""
         place, goods = self.line.name(stage), self.line.blocks[stage]
-        base = average_base(self.problem.rank, below, goods, terms, place)
+        base = self._point(goods, terms, place)
         for good in goods:
             spare = base[good] - self.totals[good]
             require(spare >= 0, f"{place}: the total of {{}} is not shown to fit the supply", good)
             require(not spare or stage == self.line.never, f"{place}: the set is not tight at {{}}", good)
+        if isinstance(terms, dict) and stage != self.line.never:  # unlike a greedy vector, it need be no base
+            require(total(base.values()) == self.problem.supply.rank(goods), f"{place}: the point is no base")
         self.shifts.loosen(good for good in goods if base[good] > self.totals[good])
 
-    def use_room(self, stage: int, below: frozenset[str], terms: Any) -> None:
-        """If a base is at or above the totals of the stuck goods, no tight set of them holds one where it
+    def use_room(self, stage: int, terms: Any) -> None:
+        """If a point is at or above the totals of the stuck goods, no tight set of them holds one where it
         is above. That good has room, or can take it from a good that is not stuck."""
         stuck, place = self.stuck(stage), self.line.name(stage)
-        goods = set(terms[0]["order"])
+        goods = set(terms if isinstance(terms, dict) else terms[0]["order"])
         require(
             set(stuck) <= goods <= set(self.line.blocks[stage]),
             f"{place}: the room is not of its stuck goods",
         )
-        base = average_base(self.problem.rank, below, goods, terms, place)
+        base = self._point(goods, terms, place)
         if all(base[good] >= self.totals[good] for good in stuck):
             self.shifts.loosen(good for good in stuck if base[good] > self.totals[good])
 
-    def check_time(self, stage: int, below: frozenset[str], timed: bool) -> None:
+    def check_time(self, stage: int, timed: bool) -> None:
         """No good of the stage was saturated earlier; or, unless ``timed``, none plainly was."""
-        stuck, place, rank = self.stuck(stage), self.line.name(stage), self.problem.rank
+        stuck, place, rank = self.stuck(stage), self.line.name(stage), self.problem.supply.rank
         for good in stuck:
             require(not timed, f"{place}: {{}} is not shown to be unsaturated before", good)
-            require(rank(below | {good}) > rank(below), f"{place}: {{}} is saturated before", good)
+            require(rank([good]) > 0, f"{place}: {{}} is saturated before", good)
         if stuck:
-            full = total(self.totals[good] for good in stuck) == rank(below.union(stuck)) - rank(below)
+            full = total(self.totals[good] for good in stuck) == rank(stuck)
             require(not full, f"{place}: {{}} are saturated before", stuck)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from exact.certificates.checker import shapes
-from exact.certificates.checker.ranks import read_rank, supply_shape
+from exact.certificates.checker.ranks import read_supply, supply_shape
 from exact.certificates.checker.rules import distinct, nested, not_negative, require
 from exact.certificates.checker.shapes import by_key, list_of, names, number, one_of, record
 from exact.numbers.gate import ONE, ZERO, total
@@ -21,8 +21,12 @@ def _agent(**preference: shapes.Shape) -> shapes.Shape:
     return record({"share": number}, name=shapes.name, **preference)
 
 
+def _class(item: object) -> Any:
+    return names(item) if isinstance(item, list | tuple) else [shapes.name(item)]
+
+
 _AGENT = by_key(
-    ranking=_agent(ranking=list_of(lambda item: names(item if isinstance(item, list | tuple) else [item]))),
+    ranking=_agent(ranking=list_of(_class)),
     weights=_agent(weights=shapes.amounts),
     utility=_agent(utility=list_of(record(goods=names, points=list_of(list_of(number, 2))))),
 )
@@ -49,7 +53,7 @@ class Problem:
     def __init__(self, data: Any) -> None:
         self.goods: list[str] = distinct(data["goods"], "the list of goods")
         self.known = frozenset(self.goods)
-        self.rank = read_rank(data["supply"], self.goods)
+        self.supply = read_supply(data["supply"], self.goods)
         self.demand, self.most = (
             not_negative(data[key]) if key in data else None for key in ("demand", "max_per_good")
         )

@@ -1,17 +1,20 @@
-"""The rank functions of the families, straight from their definitions."""
+"""The ranks of the families, straight from their definitions, one good at a time."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, MutableMapping, Sequence
+from functools import partial
 from itertools import combinations, pairwise
 from typing import Any
 
 from gmpy2 import mpq
 
-from exact.certificates.checker.rules import RankFunction, nested, not_negative, require
+from exact.certificates.checker.rules import Greedy, Take, nested, not_negative, require
 from exact.certificates.checker.shapes import Shape, amounts, by_name, list_of, name, names, number, record
 from exact.numbers.gate import ONE, ZERO, total
+
+State = MutableMapping[Any, Any]
 
 
 def supply_shape(value: Any) -> Any:
@@ -19,9 +22,9 @@ def supply_shape(value: Any) -> Any:
     return _FAMILIES[value["kind"]][1](value)
 
 
-def read_rank(supply: Any, goods: Sequence[str]) -> RankFunction:
-    """The rank function of a supply, once it is known to be a polymatroid's."""
-    return _FAMILIES[supply["kind"]][0](supply, goods)
+def read_supply(supply: Any, goods: Sequence[str]) -> Greedy:
+    """A supply, once it is known to be a polymatroid."""
+    return Greedy(_FAMILIES[supply["kind"]][0](supply, goods))
 
 
 def _sizes(capacities: Any, goods: Sequence[str]) -> dict[str, mpq]:
@@ -35,12 +38,12 @@ def _for_each(table: dict[str, Any], goods: Sequence[str]) -> dict[str, Any]:
     return table
 
 
-def _capacities(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _capacities(supply: Any, goods: Sequence[str]) -> Take:
     capacity = _for_each(_sizes(supply["capacities"], goods), goods)
-    return lambda subset: total(capacity[good] for good in subset)
+    return lambda _, good: capacity[good]
 
 
-def _laminar(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _laminar(supply: Any, goods: Sequence[str]) -> Take:
     quotas = [(frozenset(quota["goods"]), not_negative(quota["capacity"])) for quota in supply["quotas"]]
     require(nested([members for members, _ in quotas]), "two quotas of the supply cross")
     quotas += [
@@ -48,28 +51,34 @@ def _laminar(supply: Any, goods: Sequence[str]) -> RankFunction:
     ]
     known = frozenset(goods)
     require(all(members <= known for members, _ in quotas), "the supply bounds an unknown good")
-    above = {good: [k for k, (members, _) in enumerate(quotas) if good in members] for good in goods}
+    above: dict[str, list[int]] = defaultdict(list)
+    for k, (members, _) in enumerate(quotas):
+        for good in members:
+            above[good].append(k)
 
-    def rank(subset: frozenset[str]) -> mpq:
-        room, taken = [value for _, value in quotas], ZERO
-        for good in subset:
-            taken += (amount := min(room[k] for k in above[good]))
-            for k in above[good]:
-                room[k] -= amount
-        return taken
+    def take(room: State, good: str, *most: mpq) -> mpq:
+        left = {k: room.get(k, quotas[k][1]) for k in above[good]}
+        if amount := min([*left.values(), *most]):
+            room.update({k: value - amount for k, value in left.items()})
+        return amount
 
-    return rank
+    return take
 
 
-def _cardinality(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _cardinality(supply: Any, goods: Sequence[str]) -> Take:
     ranks = [ZERO, *map(not_negative, supply["ranks"])]
     require(len(ranks) == len(goods) + 1, "the supply does not have a rank for each size")
     gains = [*(after - before for before, after in pairwise(ranks)), ZERO]
     require(all(early >= late for early, late in pairwise(gains)), "the supply is not a polymatroid")
-    return lambda subset: ranks[len(subset)]
+
+    def take(state: State, _: str) -> mpq:
+        state["size"] = state.get("size", 0) + 1
+        return gains[state["size"] - 1]
+
+    return take
 
 
-def _table(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _table(supply: Any, goods: Sequence[str]) -> Take:
     ranks = {frozenset[str](): ZERO} | {
         frozenset(row["goods"]): not_negative(row["rank"]) for row in supply["ranks"]
     }
@@ -79,73 +88,85 @@ def _table(supply: Any, goods: Sequence[str]) -> RankFunction:
         monotone = all(ranks[larger] >= value for larger in more)
         submodular = all(ranks[a] + ranks[b] >= ranks[a | b] + value for a, b in combinations(more, 2))
         require(monotone and submodular, "the supply is not a polymatroid at {}", sorted(subset))
-    return ranks.__getitem__
+
+    def take(state: State, good: str) -> mpq:
+        before = state.get("goods", frozenset())
+        state["goods"] = before | {good}
+        return ranks[state["goods"]] - ranks[before]
+
+    return take
 
 
-def _dimension(vectors: Iterable[dict[Any, mpq]]) -> mpq:
-    basis: dict[Any, dict[Any, mpq]] = {}
-    for vector in vectors:
-        while vector and (pivot := min(vector)) in basis:
-            factor, row = vector[pivot] / basis[pivot][pivot], basis[pivot]
-            vector = {k: x for k in vector | row if (x := vector.get(k, ZERO) - factor * row.get(k, ZERO))}
-        if vector:
-            basis[min(vector)] = vector
-    return mpq(len(basis))
+def _span(vectors: dict[str, dict[Any, mpq]], basis: State, good: str) -> mpq:
+    """1 if a good's vector is independent of the basis, which it then joins."""
+    vector = vectors[good]
+    while vector and (pivot := min(vector)) in basis:
+        factor, row = vector[pivot] / basis[pivot][pivot], basis[pivot]
+        vector = {k: x for k in vector | row if (x := vector.get(k, ZERO) - factor * row.get(k, ZERO))}
+    if vector:
+        basis[min(vector)] = vector
+    return ONE if vector else ZERO
 
 
-def _graphic(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _graphic(supply: Any, goods: Sequence[str]) -> Take:
     # Edges form a forest exactly when their incidence vectors are independent.
     edges = _for_each(supply["edges"], goods)
     vectors = {good: {} if u == v else {u: ONE, v: -ONE} for good, (u, v) in edges.items()}
-    return lambda subset: _dimension(vectors[good] for good in subset)
+    return partial(_span, vectors)
 
 
-def _linear(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _linear(supply: Any, goods: Sequence[str]) -> Take:
     given = _for_each(supply["vectors"], goods)
     require(len(set(map(len, given.values()))) <= 1, "the vectors of the supply differ in length")
     vectors = {good: {k: x for k, x in enumerate(vector) if x} for good, vector in given.items()}
-    return lambda subset: _dimension(vectors[good] for good in subset)
+    return partial(_span, vectors)
 
 
-def _coverage(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _coverage(supply: Any, goods: Sequence[str]) -> Take:
     capacity, covers = _sizes(supply["capacities"], ()), _for_each(supply["covers"], goods)
-    return lambda subset: total(capacity[item] for item in {item for good in subset for item in covers[good]})
+
+    def take(covered: State, good: str) -> mpq:
+        new = {item: capacity[item] for item in covers[good] if item not in covered}
+        covered.update(new)
+        return total(new.values())
+
+    return take
 
 
-def _network(supply: Any, goods: Sequence[str]) -> RankFunction:
+def _network(supply: Any, goods: Sequence[str]) -> Take:
     source = supply["source"]
     require(source not in goods, "the source of the supply is a good")
     empty: dict[str, dict[str, mpq]] = defaultdict(lambda: defaultdict(mpq))
     for arc in supply["arcs"]:
         empty[arc["from"]][arc["to"]] += not_negative(arc["capacity"])
         empty[arc["to"]][arc["from"]] += ZERO
-    last, room, value = frozenset[str](), empty, ZERO
 
-    def rank(subset: frozenset[str]) -> mpq:
-        """Shortest augmenting paths. A flow into a subset is a fair start, so the last one is kept."""
-        nonlocal last, room, value
-        if room is empty or not last <= subset:
-            room, value = {tail: dict(heads) for tail, heads in empty.items()}, ZERO
-        last = subset
+    def take(sent: State, good: str) -> mpq:
+        """Shortest augmenting paths to the good, on top of the flow to the earlier ones."""
+
+        def room(tail: str, head: str) -> mpq:
+            return empty[tail][head] - sent.get((tail, head), ZERO)
+
+        value = ZERO
         while True:
             before, queue = {source: source}, [source]
             for node in queue:
-                if node in subset:
+                if node == good:
                     break
-                new = [head for head, left in room.get(node, {}).items() if left and head not in before]
+                new = [head for head in empty[node] if head not in before and room(node, head)]
                 before |= dict.fromkeys(new, node)
                 queue += new
             else:
                 return value
-            path = [node]
+            path = [good]
             while path[-1] != source:
                 path.append(before[path[-1]])
-            value += (amount := min(room[tail][head] for head, tail in pairwise(path)))
+            value += (amount := min(room(tail, head) for head, tail in pairwise(path)))
             for head, tail in pairwise(path):
-                room[tail][head] -= amount
-                room[head][tail] += amount
+                sent[tail, head] = sent.get((tail, head), ZERO) + amount
+                sent[head, tail] = -sent[tail, head]
 
-    return rank
+    return take
 
 
 def _one_or_each(value: object) -> Any:
@@ -155,8 +176,8 @@ def _one_or_each(value: object) -> Any:
 _QUOTAS = list_of(record(goods=names, capacity=number))
 _ARCS = list_of(record(None, **{"from": name, "to": name, "capacity": number}))
 
-# Each kind's rank function, and the shape of its table.
-_FAMILIES: dict[str, tuple[Callable[[Any, Sequence[str]], RankFunction], Shape]] = {
+# Each kind's step of the greedy algorithm, and the shape of its table.
+_FAMILIES: dict[str, tuple[Callable[[Any, Sequence[str]], Take], Shape]] = {
     "capacities": (_capacities, record(kind=name, capacities=_one_or_each)),
     "laminar": (_laminar, record({"capacities": _one_or_each}, kind=name, quotas=_QUOTAS)),
     "cardinality": (_cardinality, record(kind=name, ranks=list_of(number))),

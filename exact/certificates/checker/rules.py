@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from gmpy2 import mpq
@@ -10,7 +11,34 @@ from gmpy2 import mpq
 from exact.errors import quote
 from exact.numbers.gate import ZERO, total
 
-RankFunction = Callable[[frozenset[str]], mpq]
+# Gives what a good adds to the rank of those that a state records, and records it. The empty state has none.
+# That of a laminar supply may also be told the most to take.
+Take = Callable[..., mpq]
+
+
+class Greedy:
+    """A supply, in which some goods are settled. A chain of goods costs one step for each."""
+
+    def __init__(self, take: Take) -> None:
+        self.take, self.settled = take, dict[Any, Any]()
+
+    def gains(self, order: Iterable[str]) -> list[mpq]:
+        """What each of some further goods adds to the settled ones and to those before it."""
+        state = ChainMap({}, self.settled) if self.settled else {}
+        return [self.take(state, good) for good in order]
+
+    def fitted(self, wanted: Mapping[str, mpq]) -> dict[str, mpq]:
+        """As much of some amounts as fits a laminar supply after the settled goods."""
+        state = ChainMap({}, self.settled)
+        return {good: self.take(state, good, max(amount, ZERO)) for good, amount in wanted.items()}
+
+    def rank(self, goods: Iterable[str]) -> mpq:
+        """What some further goods add to the settled ones."""
+        return total(self.gains(goods))
+
+    def settle(self, goods: Iterable[str]) -> None:
+        for good in goods:
+            self.take(self.settled, good)
 
 
 class FalseCertificate(Exception):
@@ -37,7 +65,12 @@ def distinct(names: list[str], what: str) -> list[str]:
 
 def nested(sets: Sequence[frozenset[str]]) -> bool:
     """Are any two of the sets nested or disjoint?"""
-    return all(a <= b or b <= a or a.isdisjoint(b) for k, a in enumerate(sets) for b in sets[:k])
+    least: dict[str, int] = {}  # the smallest set so far that has each member
+    for k, members in enumerate(sorted(sets, key=len, reverse=True)):
+        if len({least.get(member) for member in members}) > 1:
+            return False
+        least |= dict.fromkeys(members, k)
+    return True
 
 
 def weights(terms: Sequence[Mapping[str, Any]], key: str, place: str) -> list[mpq]:
@@ -50,17 +83,11 @@ def weights(terms: Sequence[Mapping[str, Any]], key: str, place: str) -> list[mp
     return numbers
 
 
-def average_base(
-    rank: RankFunction, below: frozenset[str], goods: Collection[str], terms: Any, place: str
-) -> dict[str, mpq]:
-    """An average of greedy vectors on ``goods`` after ``below``. Whatever lies under it fits the ranks."""
+def average_base(supply: Greedy, goods: Collection[str], terms: Any, place: str) -> dict[str, mpq]:
+    """An average of greedy vectors on ``goods``, after the settled ones. Whatever lies under it fits."""
     point = dict.fromkeys(goods, ZERO)
     for weight, term in zip(weights(terms, "weight", place), terms, strict=True):
         require(sorted(term["order"]) == sorted(goods), f"{place}: an order does not list the right goods")
-        prefix, before = below, rank(below)
-        for good in term["order"]:
-            prefix |= {good}
-            after = rank(prefix)
-            point[good] += weight * (after - before)
-            before = after
+        for good, gain in zip(term["order"], supply.gains(term["order"]), strict=True):
+            point[good] += weight * gain
     return point

@@ -6,6 +6,7 @@ A shape is a function that reads a value: names come back as text, and numbers a
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from exact.errors import InputError, at, quote, unknown
@@ -13,7 +14,11 @@ from exact.numbers.gate import rational
 
 Shape: TypeAlias = Callable[[Any], Any]
 
-number: Shape = rational
+_parsed = lru_cache(1 << 14)(rational)  # long fractions come again and again
+
+
+def number(value: object) -> Any:
+    return _parsed(value) if type(value) is str else rational(value)
 
 
 def name(value: object) -> str:
@@ -105,7 +110,10 @@ def _part(shape: Shape, value: object, key: str | int) -> Any:
             raise
 
 
-names = list_of(name)
+def names(value: Any) -> Any:
+    return list(value) if type(value) is list and set(map(type, value)) <= {str} else list_of(name)(value)
+
+
 amounts = by_name(number)
 matrix = by_name(amounts)
 # Weights and orders, whose greedy vectors are averaged.

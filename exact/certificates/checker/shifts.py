@@ -25,11 +25,18 @@ class Shifts:
         self.before: dict[Any, list[Any]] = defaultdict(list)
         self.held: list[Class] = []
         self.loose: set[Any] = set()
+        # The limits of each agent on each good, the narrowest first, and whether each has room.
+        self.gates: dict[tuple[str, str], list[tuple[Any, bool]]] = defaultdict(list)
+        for good, limits in problem.limits.items():
+            for k, (group, capacity) in enumerate(limits):
+                gate = (good, "limit", k), load(matrix, group, good) < capacity
+                for name in group:
+                    self.gates[name, good].append(gate)
         for name, person in problem.agents.items():
             for place, (goods, stage) in enumerate(zip(person.classes, line.frozen[name], strict=True)):
-                if any(good in matrix[name] for good in goods):
+                if not matrix[name].keys().isdisjoint(goods):
                     self.held.append((name, place))
-                elif all(line.saturated[good] <= stage for good in goods):
+                elif max(map(line.saturated.__getitem__, goods)) <= stage:
                     continue  # nothing leads to this class, and it leads to saturated goods only
                 self.stage[name, place] = stage
                 for good in goods:
@@ -39,12 +46,9 @@ class Shifts:
     def _connect(self, problem: Problem, matrix: Matrix, start: Class, good: str) -> None:
         """The arcs from a class through its agent's limits to a good, and back if she holds some."""
         amount = matrix[start[0]].get(good, 0)
-        path: list[Any] = [start]
-        room = [problem.most is None or amount < problem.most]
-        for k, (group, capacity) in enumerate(problem.limits[good]):
-            if start[0] in group:
-                path.append((good, "limit", k))
-                room.append(load(matrix, group, good) < capacity)
+        gates = self.gates.get((start[0], good), [])
+        path = [start, *(node for node, _ in gates)]
+        room = [problem.most is None or amount < problem.most, *(is_open for _, is_open in gates)]
         for (tail, head), is_open in zip(pairwise([*path, good]), room, strict=True):
             if is_open:
                 self._add(tail, head)
@@ -59,11 +63,10 @@ class Shifts:
         """From what is frozen or saturated, no chain of shifts leads to anything that is not."""
         seen = set()
         for root, stage in sorted(self.stage.items(), key=lambda pair: pair[1]):
-            queue = [root]
+            queue, failure = [root], f"{line.name(stage)}: {{}} is stopped, but could still grow through {{}}"
             for node in queue:
                 if node not in seen:
                     seen.add(node)
-                    failure = f"{line.name(stage)}: {{}} is stopped, but could still grow through {{}}"
                     require(self.stage.setdefault(node, stage) == stage, failure, root, node)
                     queue += self.after[node]
 

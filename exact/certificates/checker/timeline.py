@@ -23,6 +23,9 @@ class _Holding(NamedTuple):
     growing: bool
 
 
+_NOTHING = _Holding(ZERO, False)
+
+
 class Timeline:
     """Stage 0 is at time 0, listed or not. What never saturates or freezes gets the number ``never``."""
 
@@ -46,14 +49,14 @@ class Timeline:
         listed = distinct(
             [good for stage in stages for good in stage["saturated"]], "the chain of tight sets"
         )
-        require(set(listed) <= set(problem.goods), "a stage lists an unknown good")
+        require(set(listed) <= problem.known, "a stage lists an unknown good")
         self.saturated = dict.fromkeys(problem.goods, self.never)
         self.saturated |= {good: k for k, stage in enumerate(stages) for good in stage["saturated"]}
         # The goods of each stage, and last those that never saturate.
         self.blocks = [stage["saturated"] for stage in stages]
         self.blocks.append([good for good, stage in self.saturated.items() if stage == self.never])
         self.frozen = {
-            name: [max(self.saturated[good] for good in goods) for goods in person.classes]
+            name: [max(map(self.saturated.__getitem__, goods)) for goods in person.classes]
             for name, person in problem.agents.items()
         }
         self._block(blocked)
@@ -76,12 +79,11 @@ class Timeline:
     def check_amounts(self, matrix: Matrix) -> list[Class]:
         """Every class holds what the stages give it. Returns those that grew until they froze."""
         problem, growing, needed = self.problem, [], {0}
-        ranked = {
-            frozenset(goods) for p in problem.agents.values() if p.curves is None for goods in p.classes
-        }
-        gap = 1 + max(map(problem.rank, ranked), default=ZERO) if self.levels else ZERO  # M + 1, for (34)
+        people = problem.agents.values() if self.levels else ()
+        ranked = {frozenset(goods) for p in people if p.curves is None for goods in p.classes}
+        gap = 1 + max(map(problem.supply.rank, ranked), default=ZERO)  # M + 1, for (34)
         for name, person in problem.agents.items():
-            stages = self.frozen[name]
+            stages, row = self.frozen[name], matrix[name]
             if self.never in stages:
                 require(self.times[-1] == problem.demand, "agent {} could go on after the last stage", name)
             if self.levels:
@@ -91,7 +93,7 @@ class Timeline:
                 require(person.curves is None, "serial needs rankings, but agent {} has a utility", name)
                 holdings = list(self._by_ranking(person, stages))
             for place, (goods, (due, grew)) in enumerate(zip(person.classes, holdings, strict=True)):
-                held = total(matrix[name].get(good, ZERO) for good in goods)
+                held = total([row[good] for good in goods if good in row])
                 failure = "agent {} holds {} of {}, but the stages give her {}"
                 require(held == due, failure, name, held, goods, due)
                 if grew:
@@ -108,12 +110,16 @@ class Timeline:
         start = 0
         for stage in stages:
             end = max(start, min(stage, self.never - 1))
-            yield _Holding(person.share * (self.times[end] - self.times[start]), end > start)
+            yield (
+                _Holding(person.share * (self.times[end] - self.times[start]), True)
+                if end > start
+                else _NOTHING
+            )
             start = end
 
     def _by_levels(self, name: str, curves: list[Points], levels: list[dict[str, mpq]]) -> list[_Holding]:
         """At each stage her unfrozen classes hold g(λ), and her total is share × t."""
-        holdings, share = [_Holding(ZERO, False)] * len(curves), self.problem.agents[name].share
+        holdings, share = [_NOTHING] * len(curves), self.problem.agents[name].share
         require(levels[0].get(name) == 0, "at time 0 the level of agent {} must be 0", name)
         for stage in range(1, self.never):
             free, place = [k for k, last in enumerate(self.frozen[name]) if last >= stage], self.name(stage)
@@ -134,6 +140,6 @@ def _evaluate(points: Points, level: mpq) -> _Holding:
     """g(λ), and whether it rises just below λ."""
     pieces = [piece for piece in pairwise(points) if piece[0][0] < level]
     if not pieces:
-        return _Holding(ZERO, False)
+        return _NOTHING
     (start, low), (end, high) = pieces[-1]
     return _Holding(low + (high - low) / (end - start) * (level - start), high > low)

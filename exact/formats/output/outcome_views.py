@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from exact.errors import counted, printable
-from exact.formats.output.tabular import Cell, Tabular, number_text
+from exact.formats.output.tabular import Cell, Tabular, block_size, in_blocks, number_text
 from exact.formats.size_caps import MAX_CELLS
 from exact.mechanisms.epsilon import EpsilonOutcome
 from exact.model.allocation import Allocation, rows_of
@@ -22,33 +22,33 @@ _ITEMS = 8  # in one cell of a summary
 _DIGITS = 30  # of one number in a summary
 
 
-def allocation_table(allocation: Allocation) -> Tabular:
+def allocation_table(allocation: Allocation, form: str, decimals: int | None = None) -> Iterator[str]:
     """A row for each agent and a column for each good; past the limit on cells, a row for each amount."""
     goods = allocation.instance.goods
     if (len(allocation) + 1) * (len(goods) + 1) > MAX_CELLS:
         amounts = ((agent, *pair) for agent, bundle in allocation.items() for pair in bundle.items())
-        return Tabular(["agent", "good", "amount"], amounts)
+        return in_blocks(["agent", "good", "amount"], amounts, form, decimals)
     rows = ([agent, *(row.get(good, ZERO) for good in goods)] for agent, row in rows_of(allocation).items())
-    return Tabular(["agent", *goods], rows)
+    return in_blocks(["agent", *goods], rows, form, decimals)
 
 
-def outcome_text(outcome: Outcome, decimals: int | None = None, *, brief: bool = False) -> tuple[str, bool]:
-    """The allocation, the stages and each agent's λ; and whether ``brief`` left anything out."""
+def outcome_text(
+    outcome: Outcome, decimals: int | None = None, *, brief: bool = False, if_cut: str = ""
+) -> Iterator[str]:
+    """The allocation, the stages and each agent's λ; and last ``if_cut``, if ``brief`` left anything out."""
     page, instance = _Page(decimals, brief), outcome.instance
-    given = total(outcome.allocation.agent_totals().values())
+    given = total(outcome.allocation.good_totals().values())
     sizes = f"{counted(len(instance.agents), 'agent')}, {counted(len(instance.goods), 'good')}"
-    parts = [f"{printable(outcome.mechanism)}: {sizes}, {page.words(given)} given out\n"]
-    parts.append(page.allocation(outcome.allocation))
+    yield f"{printable(outcome.mechanism)}: {sizes}, {page.words(given)} given out\n"
+    yield from page.allocation(outcome.allocation)
     if isinstance(outcome, EpsilonOutcome):
-        parts.append(
-            f"These formulas hold for 0 < eps < {outcome.threshold}. Their limit as eps falls to 0:\n"
-        )
-        parts.append(page.allocation(outcome.limit))
+        yield f"\nThese formulas hold for 0 < eps < {outcome.threshold}. Their limit as eps falls to 0:\n"
+        yield from page.allocation(outcome.limit)
     if outcome.stages:
-        parts.append(page.stages(outcome))
+        yield "\n" + page.stages(outcome)
     if any(stage.levels for stage in outcome.stages):
-        parts.append(page.levels(outcome))
-    return "\n".join(parts), page.cut
+        yield "\n" + page.levels(outcome)
+    yield if_cut if page.cut else ""
 
 
 class _Page:
@@ -57,18 +57,22 @@ class _Page:
     def __init__(self, decimals: int | None, brief: bool) -> None:
         self.decimals, self.brief, self.cut = decimals, brief, False
 
-    def allocation(self, allocation: Allocation) -> str:
-        agents, goods = self.first(list(allocation)), allocation.instance.goods
-        bundles = {agent: allocation[agent] for agent in agents}
+    def allocation(self, allocation: Allocation) -> Iterator[str]:
+        agents, size = self.first(list(allocation)), block_size(len(allocation.instance.goods))
+        for start in range(0, len(agents), size):
+            yield "\n" + self.bundles(allocation, agents[start : start + size])
+        yield self.rest(len(allocation) - len(agents), "agent")
+
+    def bundles(self, allocation: Allocation, agents: Sequence[str]) -> str:
+        goods, bundles = allocation.instance.goods, {agent: allocation[agent] for agent in agents}
         totals = {agent: self.number(total(bundle.values())) for agent, bundle in bundles.items()}
-        rest = self.rest(len(allocation) - len(agents), "agent")
         if 3 * len(goods) <= _WIDTH:
             rows = [[a, *(self.number(bundles[a][good]) for good in goods), totals[a]] for a in agents]
             if grid := self.fitting(Tabular(["agent", *goods, "total"], rows)):
-                return grid + rest
+                return grid
         held = {a: [f"{good}: {self.words(x)}" for good, x in bundles[a].items()] for a in agents}
         rows = [[agent, totals[agent], self.joined(held[agent])] for agent in agents]
-        return Tabular(["agent", "total", "holds"], rows).text(self.decimals) + rest
+        return Tabular(["agent", "total", "holds"], rows).text(self.decimals)
 
     def stages(self, outcome: Outcome) -> str:
         stages = self.first(outcome.stages)
@@ -126,12 +130,12 @@ class _Page:
         return cell if isinstance(cell, str) else number_text(cell, self.decimals)
 
 
-def outcome_latex(outcome: Outcome, decimals: int | None = None) -> str:
+def outcome_latex(outcome: Outcome, decimals: int | None = None) -> Iterator[str]:
     """The allocation, its limit if it is in Q(ε), and the stages, each as a ``tabular``."""
-    tables = [allocation_table(outcome.allocation)]
+    yield from allocation_table(outcome.allocation, "latex", decimals)
     if isinstance(outcome, EpsilonOutcome):
-        tables.append(allocation_table(outcome.limit))
+        yield "\n"
+        yield from allocation_table(outcome.limit, "latex", decimals)
     if outcome.stages:
         rows = ([k, stage.time, ", ".join(stage.saturated)] for k, stage in enumerate(outcome.stages, 1))
-        tables.append(Tabular(["stage", "time", "saturated"], rows))
-    return "\n".join(table.latex(decimals) for table in tables)
+        yield "\n" + Tabular(["stage", "time", "saturated"], rows).latex(decimals)

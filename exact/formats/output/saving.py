@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from exact.errors import InputError, printable
-from exact.formats.files import FilePath, json_text, write_text
+from exact.formats.files import FilePath, write_text
+from exact.formats.output.json_writing import json_text
 from exact.model.instance import Instance
 
 _WIDTH = 100

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
+from gmpy2 import mpq
 from rich.cells import cell_len
 
 from exact.errors import printable
@@ -16,6 +18,7 @@ from exact.numbers.text import to_decimal, to_latex
 
 Cell: TypeAlias = str | Scalar
 
+_CELLS = 100_000  # in a block of a long table
 _WIDEST = 60  # a longer cell sticks out, rather than widening its whole column
 
 
@@ -51,7 +54,9 @@ class Tabular:
 
         def number(value: Scalar) -> str:
             text = number_text(value, decimals)
-            return text if re.fullmatch(r"-?[0-9./]+", text) else _csv_field(text)
+            return (
+                text if type(value) in (int, mpq) or re.fullmatch(r"-?[0-9./]+", text) else _csv_field(text)
+            )
 
         return "".join((",".join(line) or '""') + "\n" for line in self._cells(_csv_field, number))
 
@@ -90,6 +95,22 @@ class Tabular:
                 padding = " " * (width - size)
                 line[k] = padding + line[k] if right else line[k] + padding
         return lines
+
+
+def in_blocks(
+    header: Sequence[str], rows: Iterable[Iterable[Cell]], form: str, decimals: int | None = None
+) -> Iterator[str]:
+    """A table of any length, as "text", "csv" or "latex". Only in CSV does a block not repeat the header."""
+    rest, size = iter(rows), block_size(len(header))
+    yield getattr(Tabular(header, islice(rest, size)), form)(decimals)
+    while block := list(islice(rest, size)):
+        text = getattr(Tabular(header, block), form)(decimals)
+        yield text.partition("\n")[2] if form == "csv" else "\n" + text
+
+
+def block_size(columns: int) -> int:
+    """How many rows are laid out at a time."""
+    return max(100, _CELLS // columns)
 
 
 def _shown(text: str) -> str:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from exact.errors import InputError, at, braces, quote, unknown
 from exact.model.instance import Agent, Instance, Limit, named_supply
 from exact.model.names import name, refuse_repeats
-from exact.model.preferences import Preference, Ranking, Utility
+from exact.model.preferences import Preference, Ranking, Utility, strict_ranking
 from exact.model.schema.curve_schema import read_curve
 from exact.model.schema.keys import Record, by_name, check_format, each, listed, names, record, value_of
 from exact.numbers.gate import ONE
@@ -40,7 +42,8 @@ def read_instance(data: object) -> Instance:
         supply = read_supply(table["supply"], goods) if "supply" in table else Capacities(goods)
     with at("agents"):
         numbered = enumerate(listed(table["agents"]), 1)
-        agents = each(list(numbered), lambda pair: _agent(*pair))
+        readers = _PREFERENCES | {"ranking": partial(_ranking, {good: good for good in goods})}
+        agents = each(list(numbered), lambda pair: _agent(pair[0], pair[1], readers))
     with at("limits"):
         limits = each(table.get("limits", []), _limit)
     demand, most = table.get("demand"), table.get("max_per_good")
@@ -56,19 +59,31 @@ def _refuse_misplaced(data: object) -> None:
             )
 
 
-def _agent(number: int, data: object) -> Agent:
+def _ranking(goods: Mapping[str, str], data: object) -> Ranking:
+    """A list of different known goods needs no further check, and shares their names."""
+    entries = listed(data)
+    with suppress(KeyError, TypeError):
+        if len(set(strict := tuple(map(goods.__getitem__, entries)))) == len(strict):
+            return strict_ranking(strict)
+    return Ranking(entries)
+
+
+def _agent(number: int, data: object, readers: Mapping[str, Callable[[Any], Preference]]) -> Agent:
+    if type(data) is dict and data.keys() - {"name"} == {"ranking"}:  # as nearly all of a large file are
+        with suppress(InputError):
+            return Agent(data.get("name", number), readers["ranking"](data["ranking"]))
     _refuse_misplaced(data)
     table = record(data, [], ["name", "share", *_PREFERENCES])
     given = [key for key in _PREFERENCES if key in table]
     if len(given) != 1:
         found = " and ".join(given) or "none of them"
         raise InputError(f"an agent has exactly one of ranking, weights and utility; this one has {found}")
-    preference = value_of(table, given[0], _PREFERENCES[given[0]])
+    preference = value_of(table, given[0], readers[given[0]])
     return Agent(table.get("name", number), preference, table.get("share", ONE))
 
 
 _PREFERENCES: dict[str, Callable[[Any], Preference]] = {
-    "ranking": lambda data: Ranking(listed(data)),
+    "ranking": partial(_ranking, {}),
     "weights": lambda data: Utility.from_weights(by_name(data)),
     "utility": lambda data: Utility(each(data, read_curve)),
 }

@@ -103,16 +103,15 @@ class Tanks(Filling):
         self.count = 0
         self.unit = ONE  # credits and the heap's times are multiplied by this
 
-    def advance(
-        self, changes: Mapping[Tap, Scalar], horizon: Scalar | None
-    ) -> tuple[Sequence[Tap], Sequence[Element]]:
+    def turn(self, changes: Mapping[Tap, Scalar]) -> None:
+        """Add ``changes`` to the rates."""
         credit, rates, live, heap, now = self.credit, self.rate, self.live, self.heap, self.now
         rebuild = 2 * len(changes) > len(heap)
         if len(changes) >= _MANY and changes.keys() >= live.keys() and type(now) is mpq:
             self._rescale()
             rebuild = True
         if self.unit is not ONE:
-            now, horizon = now * self.unit, None if horizon is None else horizon * self.unit
+            now = now * self.unit
         for tank, change in changes.items():
             rate = rates[tank] = rates[tank] + change if tank in rates else change
             if now is not ZERO:
@@ -127,7 +126,20 @@ class Tanks(Filling):
         if rebuild:
             heap[:] = live.values()
             heapify(heap)
-        filled: list[Tap] = []
+
+    def due(self) -> Scalar | None:
+        """When the next tank fills."""
+        while self.heap and self.live.get(self.heap[0][2]) is not self.heap[0]:
+            heappop(self.heap)
+        return self.heap[0][0] / self.unit if self.heap else None
+
+    def advance(
+        self, changes: Mapping[Tap, Scalar], horizon: Scalar | None
+    ) -> tuple[Sequence[Tap], Sequence[Element]]:
+        self.turn(changes)
+        live, heap, filled = self.live, self.heap, []
+        if horizon is not None and self.unit is not ONE:
+            horizon = horizon * self.unit
         while heap:
             time, _, tank = entry = heap[0]
             if live.get(tank) is entry:

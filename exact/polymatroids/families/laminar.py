@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from exact.errors import InputError, at, braces, quote
 from exact.numbers.gate import ZERO, Scalar, nonnegative, total
-from exact.polymatroids.base import Polymatroid, loops_of
+from exact.polymatroids.base import Polymatroid, Vector, loops_of
 from exact.polymatroids.families.capacities import Tanks, read_capacities, write_capacities
 from exact.polymatroids.filling import Filling, Tap
 from exact.polymatroids.flow import SINK, Wiring
@@ -89,25 +89,37 @@ class Laminar(Polymatroid):
             path.append(above)
         return path
 
-    def _take(self, room: list[Scalar], order: Iterable[Element]) -> list[Scalar]:
-        """Let each element in turn take what ``room`` has left for it."""
+    def _take(self, order: Iterable[Element]) -> list[Scalar]:
+        """Let each element in turn take what is left for it."""
+        room: dict[int, Scalar] = {}
         gains = []
         for path in map(self._path, order):
-            gains.append(gain := min(room[node] for node in path))
-            for node in path:
-                room[node] -= gain
+            left = [room[node] if node in room else self._room[node] for node in path]
+            gains.append(gain := min(left))
+            if gain:
+                room.update(zip(path, [value - gain for value in left], strict=True))
         return gains
 
+    def _left(self, subset: Subset) -> list[Scalar]:
+        """The room at each node once a set has all that it can, and at the root the negative of its rank."""
+        load = [ZERO] * len(self._room)
+        for node in map(self._leaf.__getitem__, subset):
+            load[node] = self._room[node]
+        for node in range(len(load) - 1, 0, -1) if subset else ():
+            if load[node]:
+                load[node] = min(load[node], self._room[node])
+                load[self._parent[node]] += load[node]
+        return [room - used for room, used in zip(self._room, load, strict=True)] if subset else self._room
+
     def _rank(self, subset: Subset) -> Scalar:
-        return total(self._take(self._room.copy(), subset))
+        return total(self._take(subset)) if len(subset) * 8 < len(self._room) else -self._left(subset)[SINK]
 
     def _marginals(self, start: Subset, order: Sequence[Element]) -> list[Scalar]:
-        return self._take(self._room.copy(), [*start, *order])[len(start) :]
+        return self._take([*start, *order])[len(start) :]
 
     def _minimize(self, x: Mapping[Element, Scalar], inside: Subset) -> Minimizers:
         # Pour x in at the leaves. The minimisers lie below the nodes that overflow, or are just full.
-        room, load = self._room.copy(), [ZERO] * len(self._room)
-        self._take(room, inside)
+        room, load = self._left(inside), [ZERO] * len(self._room)
         gains = {e: value for e, value in x.items() if value > 0}
         for e, value in gains.items():
             load[self._leaf[e]] = value
@@ -122,6 +134,19 @@ class Laminar(Polymatroid):
             frozenset(e for e in gains if over[self._leaf[e]]),
             frozenset(e for e in x if x[e] >= 0 and full[self._leaf[e]]),
         )
+
+    def _dependences(self, x: Vector) -> dict[Element, Collection[Element]]:
+        """Whatever is held under the least full node above an element. Its elements share the one set."""
+        load, least = [ZERO] * len(self._room), [SINK] * len(self._room)
+        for e, node in self._leaf.items():
+            load[node] = x[e]
+        for node in range(len(load) - 1, 0, -1):
+            load[self._parent[node]] += load[node]
+        for node in range(1, len(load)):
+            least[node] = node if load[node] == self._room[node] else least[self._parent[node]]
+        full = {e: least[node] for e, node in self._leaf.items() if least[node]}
+        held = {node: dict.fromkeys(e for e in self._below[node] if x[e]) for node in set(full.values())}
+        return {e: held[node] for e, node in full.items()}
 
     @cached_property
     def _loops(self) -> Subset:

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from experiments.benchmarks import growth
 from experiments.benchmarks.workloads import CONTESTS, SOLOS
 from experiments.cli import benchmarks
 
@@ -41,3 +42,9 @@ def test_the_command_says_what_it_could_not_run(experiment):
 def test_a_disagreement_exits_1(experiment, monkeypatch):
     monkeypatch.setattr(benchmarks, "CONTESTS", [CONTESTS[0]._replace(agree=lambda ours, theirs: False)])
     assert "answers differ" in experiment("benchmark --quick --only serial", 1).out
+
+
+@pytest.mark.parametrize("family", growth.FAMILIES, ids=lambda family: family.title)
+def test_each_family_goes_through_every_command(family):
+    for command in growth.COMMANDS:
+        assert answer(growth.side(family, command), family.size // 500) == 0
