@@ -9,9 +9,9 @@ that has become too scarce is flipped along a cycle.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, compress, count
+from heapq import heappop, heappush
+from itertools import chain
 from math import floor, lcm
-from operator import ne
 
 from gmpy2 import mpq
 
@@ -24,7 +24,7 @@ from exact.polymatroids.flow import SINK, Flow
 def bottleneck_terms(circulation: Circulation) -> Iterator[tuple[mpq, Allocation]]:
     """The terms, likeliest first."""
     cells, value = circulation.cells, _any_rounding(circulation)
-    weight = whole = lcm(*(int(amount.denominator) for amount in circulation.flow))
+    whole = lcm(*(int(amount.denominator) for amount in circulation.flow))
     rounding = _Rounding(circulation, value, whole)
     rows = rows_of(circulation.allocation((arc, value[arc]) for arc in cells if value[arc]))
     # A cell's amounts when it is rounded down and up, the tail of its arc, and its agent and good.
@@ -33,10 +33,9 @@ def bottleneck_terms(circulation: Circulation) -> Iterator[tuple[mpq, Allocation
         for arc in cells
     }
     while rounding.mass:
-        before = rounding.origin.copy()
-        weight = rounding.repair(min(weight, rounding.mass))
+        weight = rounding.repair()
         rows = rows.copy()  # earlier terms keep their rows, and share those that do not change
-        for arc in compress(count(), map(ne, before, rounding.origin)):
+        for arc in rounding.flipped:
             if arc in options:
                 low, high, tail, agent, good = options[arc]
                 row = rows[agent] = rows[agent].copy()
@@ -68,61 +67,74 @@ def _any_rounding(circulation: Circulation) -> list[int]:
 class _Rounding:
     """Masses are whole numbers. ``other`` is the mass of the choice that an arc does not make now.
 
-    Flipping an arc sends a unit from its ``origin``, which is its tail while it is rounded down.
+    Flipping an arc sends a unit from its ``origin``, which is its tail while it is rounded down. No rounding
+    lasts beyond ``bound``, which only falls. The few arcs whose other choice lasts that long are ``usable``,
+    by their origins; the rest wait in a heap.
     """
 
     def __init__(self, circulation: Circulation, value: list[int], mass: int) -> None:
-        self.mass = mass
+        self.mass = self.bound = mass
         self.other = [int(abs(x - v) * mass) for x, v in zip(circulation.flow, value, strict=True)]
-        self.origin = [0] * len(value)
-        self.leaving: list[dict[int, int]] = [{} for _ in range(circulation.size)]
+        self.origin, self.onward = [0] * len(value), [0] * len(value)
+        self.usable: list[dict[int, int]] = [{} for _ in range(circulation.size)]
+        self.waiting: list[tuple[int, int]] = []
+        self.flipped: set[int] = set()  # in the last repair
         for arc, (x, (tail, head)) in enumerate(zip(circulation.flow, circulation.ends, strict=True)):
             if x != value[arc]:
-                self.origin[arc], onward = (tail, head) if value[arc] < x else (head, tail)
-                self.leaving[self.origin[arc]][arc] = onward
+                self.origin[arc], self.onward[arc] = (tail, head) if value[arc] < x else (head, tail)
+                heappush(self.waiting, (-self.other[arc], arc))
 
-    def repair(self, bound: int) -> int:
-        """Make the rounding the likeliest, given that none lasts beyond ``bound``; say how long it lasts."""
-        other, most = self.other, self.mass - bound
-        for arc in sorted(
-            [arc for arc, x in enumerate(other) if x > most], key=other.__getitem__, reverse=True
-        ):
-            if self.mass - other[arc] < bound:
-                bound = self._avoid(arc, bound)
-        return bound
+    def repair(self) -> int:
+        """Make the rounding the likeliest, and say how long it lasts."""
+        self._lower(self.mass)
+        other, most = self.other, self.mass - self.bound
+        arcs = chain.from_iterable(self.usable) if most >= self.bound else range(len(other))
+        self.flipped = set()
+        for arc in sorted([arc for arc in arcs if other[arc] > most], key=lambda arc: (-other[arc], arc)):
+            if self.mass - other[arc] < self.bound:
+                self._avoid(arc)
+        return self.bound
 
-    def _avoid(self, worst: int, bound: int) -> int:
-        """Flip a cycle through ``worst`` to choices that last until ``bound``, lowered as far as it must be.
+    def _lower(self, bound: int) -> list[int]:
+        """Lower the bound to this, if it is less, and give the arcs that become usable."""
+        self.bound, waiting, arcs = min(self.bound, bound), self.waiting, []
+        while waiting and -waiting[0][0] >= self.bound:
+            arcs.append(arc := heappop(waiting)[1])
+            self.usable[self.origin[arc]][arc] = self.onward[arc]
+        return arcs
+
+    def _avoid(self, worst: int) -> None:
+        """Flip a cycle through ``worst`` to choices that last until the bound, lowered as far as it must be.
 
         If the search is stuck, every rounding keeps the choice of ``worst`` or flips an arc that blocks it.
         """
-        other, leaving, goal = self.other, self.leaving, self.origin[worst]
-        lasts, start = self.mass - other[worst], leaving[goal][worst]
-        entry, queue, blocked = [-1] * len(leaving), [start], list[tuple[int, int]]()
-        entry[start], bound = worst, min(bound, other[worst])
-        while bound > lasts:
+        usable, goal, lasts = self.usable, self.origin[worst], self.mass - self.other[worst]
+        entry, queue = {self.onward[worst]: worst}, [self.onward[worst]]
+        self._lower(max(lasts, self.other[worst]))
+        while self.bound > lasts:
             for node in queue:
-                if entry[goal] >= 0:
+                if goal in entry:
                     self._flip(entry, goal, worst)
-                    return bound
-                for arc, head in leaving[node].items():
-                    if entry[head] < 0 and other[arc] >= bound:
+                    return
+                for arc, head in usable[node].items():
+                    if head not in entry:
                         entry[head] = arc
                         queue.append(head)
-            arcs = chain(blocked, *(leaving[node].items() for node in queue))
-            blocked = [(arc, head) for arc, head in arcs if entry[head] < 0]
-            if not blocked:
-                break
-            arc, head = max(blocked, key=lambda pair: other[pair[0]])
-            bound, entry[head], queue = other[arc], arc, [head]
-        return lasts
+            queue = []
+            for arc in self._lower(max(lasts, -self.waiting[0][0]) if self.waiting else lasts):
+                if self.origin[arc] in entry and self.onward[arc] not in entry:
+                    entry[self.onward[arc]] = arc
+                    queue.append(self.onward[arc])
 
-    def _flip(self, entry: list[int], node: int, last: int) -> None:
-        leaving, origin, other, arc = self.leaving, self.origin, self.other, -1
+    def _flip(self, entry: dict[int, int], node: int, last: int) -> None:
+        usable, origin, other, arc = self.usable, self.origin, self.other, -1
         while arc != last:
             arc = entry[node]
             head, node = node, origin[arc]
-            del leaving[node][arc]
-            other[arc], origin[arc] = self.mass - other[arc], head
-            if other[arc]:
-                leaving[head][arc] = node
+            del usable[node][arc]
+            other[arc], origin[arc], self.onward[arc] = self.mass - other[arc], head, node
+            self.flipped.add(arc)
+            if other[arc] >= self.bound:
+                usable[head][arc] = node
+            elif other[arc]:
+                heappush(self.waiting, (-other[arc], arc))
