@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NoReturn
 
-from exact.cli import check, lottery, solve, verify
+from exact.cli import check, convert, lottery, solve, verify
 from exact.cli.runner import program, run
 
 app = program("exact", "Fair allocation under submodular constraints, in exact arithmetic.")
-for command in (solve.solve, check.check, lottery.lottery, verify.verify):
+for command in (solve.solve, check.check, lottery.lottery, verify.verify, convert.convert):
     app.command()(command)
 
 

@@ -12,12 +12,13 @@ from typing import Annotated, Any
 
 import typer
 
-from exact.errors import InputError, printable
+from exact.errors import InputError, printable, quote
 from exact.formats.allocations import load_allocation
 from exact.formats.loading import load
+from exact.formats.notices import note
 from exact.formats.sheets.hints import LAYOUTS
 from exact.mechanisms.registry import MECHANISMS
-from exact.model.allocation import Allocation
+from exact.model.allocation import Allocation, rows_of
 from exact.model.instance import Instance
 
 MechanismOption = Annotated[
@@ -47,15 +48,20 @@ class Source:
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="An instance (TOML, JSON), a PrefLib file or a sheet of choices (CSV, TSV)."
+            metavar="FILE",
+            help="An instance (TOML, JSON), a PrefLib file or a sheet of choices (CSV, xlsx, ods).",
         ),
     ]
     supply: Annotated[
-        Path | None, _option("FILE", "The keys of [supply] as TOML or JSON, or a CSV of good and capacity.")
+        Path | None,
+        _option("FILE", "The keys of [supply] as TOML or JSON, or a sheet of goods and capacities."),
     ] = None
     demand: Annotated[
         str | None,
         _option("Q|all", "How much each agent takes. Default: the file's own; 1 for rankings alone."),
+    ] = None
+    max_per_good: Annotated[
+        str | None, _option("Q", "The most that one agent may hold of one good, such as 1 for courses.")
     ] = None
     unranked: Annotated[
         str,
@@ -63,12 +69,22 @@ class Source:
     ] = "unacceptable"
     encoding: Annotated[str | None, _option("NAME", "The code page of files that are not Unicode.")] = None
     delimiter: Annotated[str | None, _option("CHAR|tab", "Sheets: what separates the cells.")] = None
+    sheet: Annotated[str | None, _option("NAME", "Workbooks: the sheet, by its name or number.")] = None
     layout: Annotated[
-        str | None, _option("|".join(LAYOUTS), "Sheets: cells hold goods, best first; or ranks; or words.")
+        str | None,
+        _option(
+            "|".join(LAYOUTS),
+            "Sheets: a column for each choice; for each good, with numbers or words; "
+            "a ranking in one cell; or a row for each agent and good.",
+        ),
     ] = None
-    header_row: Annotated[int | None, _option("N", "Sheets: the row of the header; 0 if there is none.")] = (
-        None
-    )
+    agents_in_columns: Annotated[
+        bool, typer.Option("--agents-in-columns", help="Sheets: exchange rows and columns first.")
+    ] = False
+    header_row: Annotated[
+        str | None, _option("N", 'Sheets: the row of the header, or its rows ("1-3"); 0 if there is none.')
+    ] = None
+    skip_rows: Annotated[str | None, _option("ROWS", 'Sheets: rows that are no agent\'s ("2,40-42").')] = None
     name_column: Annotated[
         str | None, _option("COLUMNS", "Sheets: where the agents' names are; 0 numbers the agents instead.")
     ] = None
@@ -83,7 +99,13 @@ class Source:
         bool, typer.Option("--higher-is-better", help="Sheets: the numbers in a grid are scores, not ranks.")
     ] = False
     blank: Annotated[
-        str | None, _option("WORDS", "Sheets: more words that mean an empty cell, besides N/A and the like.")
+        str | None, _option("WORDS", "More words for an empty cell, besides N/A; or unacceptable categories.")
+    ] = None
+    supply_sheet: Annotated[str | None, _option("NAME", "Supplies: the sheet of a workbook.")] = None
+    good_column: Annotated[str | None, _option("COLUMN", "Supplies: where the goods are.")] = None
+    capacity_column: Annotated[str | None, _option("COLUMN", "Supplies: where their capacities are.")] = None
+    group_columns: Annotated[
+        str | None, _option("COLUMNS", "Supplies: where each good's group is, and the group's capacity.")
     ] = None
 
     def load(self) -> Instance:
@@ -106,6 +128,18 @@ class Source:
                     raise InputError(
                         "this is an input file; write the result elsewhere", printable(str(output))
                     )
+
+
+def mind_repeats(allocation: Allocation) -> None:
+    """With a demand above 1, an agent may take two seats of one course, which is seldom meant."""
+    instance = allocation.instance
+    if instance.demand is None or instance.demand <= 1 or instance.max_per_good is not None:
+        return
+    for agent, row in rows_of(allocation).items():
+        for good, amount in row.items():
+            if amount > 1:
+                note(f"agent {quote(agent)} gets more than one of {quote(good)}; --max-per-good 1 stops that")
+                return
 
 
 def with_source(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import secrets
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from exact.certificates.writer import certify
 from exact.cli.evidence_options import CertificateOption, load_subject, write_certificate
-from exact.cli.inputs import AllocationOption, MechanismOption, Source, with_source
+from exact.cli.inputs import AllocationOption, MechanismOption, Source, mind_repeats, with_source
 from exact.cli.output import (
     DecimalsOption,
     Format,
@@ -25,11 +25,13 @@ from exact.cli.output import (
 from exact.cli.user_code import named_mechanism
 from exact.errors import IncompleteError, InputError, counted
 from exact.formats.output.json_writing import json_parts
+from exact.formats.output.overview import choices, overview
 from exact.formats.output.tabular import in_blocks
 from exact.lotteries import lottery as lotteries
 from exact.mechanisms.growth import watching_digits
 from exact.mechanisms.registry import solve
 from exact.model.allocation import Allocation, rows_of
+from exact.model.preferences import Ranking
 from exact.model.schema.keys import FORMAT
 
 MAX_BUNDLES = 10_000_000  # in all the terms of a lottery
@@ -72,11 +74,13 @@ def lottery(
         say(f"note: drawn with --seed {seed}")
     with watching_digits(not unlimited):
         if draw:
-            emit(_draw_text(lotteries.draw(subject, seed, rule), seed, form), output)
+            mind_repeats(whole := lotteries.draw(subject, seed, rule))
+            emit(_draw_text(whole, seed, form), output)
             return
         solved = subject if isinstance(subject, Allocation) else solve(subject, rule)
+    mind_repeats(expected := solved if isinstance(solved, Allocation) else solved.allocation)
     if not unlimited:
-        _refuse_enormous(solved if isinstance(solved, Allocation) else solved.allocation)
+        _refuse_enormous(expected)
     terms = lotteries.decompose(solved)
     if certificate:
         write_certificate(certificate, certify(terms))
@@ -95,9 +99,20 @@ def _refuse_enormous(allocation: Allocation) -> None:
 
 
 def _draw_text(whole: Allocation, seed: int | None, form: Format) -> Iterator[str]:
+    """With the choice that each good is, if all rank. CSV stays an allocation that can be read back."""
+    agents, rows, header = whole.instance.agents, _amounts(whole, form), ["agent", "good", "amount"]
+    ranked = form is not Format.CSV and all(isinstance(agent.preference, Ranking) for agent in agents)
+    got = {agent.name: choices(agent, rows_of(whole)[agent.name]) for agent in agents} if ranked else {}
     if form is Format.JSON:
-        return json_parts({"format": FORMAT, "seed": seed, "allocation": whole})
-    return in_blocks(["agent", "good", "amount"], _amounts(whole, form), form.value)
+        yield from json_parts(
+            {"format": FORMAT, "seed": seed, "allocation": whole} | ({"choices": got} if got else {})
+        )
+        return
+    if ranked:
+        header, rows = [*header, "choice"], ([*row, got[row[0]].get(row[1], "")] for row in rows)
+    yield from in_blocks(header, rows, form.value)
+    if form is Format.TEXT:
+        yield from overview(whole, 0, expected=False)
 
 
 def _lottery_text(
@@ -122,7 +137,7 @@ def _lottery_text(
             yield f"\nThis is part of {size}. For everything, add --output, --format json or --format csv.\n"
 
 
-def _amounts(whole: Allocation, form: Format) -> Iterator[list[object]]:
+def _amounts(whole: Allocation, form: Format) -> Iterator[list[Any]]:
     """A row for each amount. A reader also gets a row for each agent who has nothing."""
     for agent, bundle in rows_of(whole).items():
         for good in sorted(bundle, key=whole.instance.goods.position.__getitem__):

@@ -10,7 +10,7 @@ import typer
 from exact import plots
 from exact.certificates.writer import certify
 from exact.cli.evidence_options import CertificateOption, write_certificate
-from exact.cli.inputs import MechanismOption, Source, with_source
+from exact.cli.inputs import MechanismOption, Source, mind_repeats, with_source
 from exact.cli.output import (
     DecimalsOption,
     Format,
@@ -67,6 +67,7 @@ def solve(
     form = chosen_format(format, output)
     with watching_digits(not unlimited):
         outcome = registry.solve(source.load(), named_mechanism(mechanism))
+    mind_repeats(outcome.allocation)
     proof = None if certificate is None else certify(outcome)
     match form:
         case Format.JSON:

@@ -34,8 +34,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "this is a workbook (.xlsx, .ods) or a zip archive; save the sheet as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "this is an Excel workbook (.xls); save the sheet as CSV",
+    b"PK\x03\x04": "this is a zip archive, or a workbook out of place; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "this is an old (.xls) or encrypted workbook; save the sheet as CSV or .xlsx",
     b"\x1f\x8b": "this file is compressed; unpack it first",
     b"%PDF-": "this is a PDF document; save its source as CSV",
     b"{\\rtf": "this is rich text; save it as plain text",
@@ -50,8 +50,18 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
     UTF-8, UTF-16 and UTF-32 are recognised. Anything else is read in the code page ``encoding``,
     or as Windows-1252 with a warning.
     """
+    return text_of(path, read_bytes(path), encoding)
+
+
+def read_bytes(path: FilePath) -> bytes:
     with within(path):
-        text = _decode(_read_bytes(Path(path)), encoding)
+        return _read_bytes(Path(path))
+
+
+def text_of(path: FilePath, data: bytes, encoding: str | None) -> str:
+    """:func:`read_text`, from the bytes of a file, since a pipe can be read only once."""
+    with within(path):
+        text = _decode(data, encoding)
         # Files that were joined have marks inside, and DOS programs end theirs with Ctrl-Z.
         text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         text = text.replace("\n\ufeff", "\n").removesuffix("\x1a")

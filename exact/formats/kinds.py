@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from exact.errors import InputError
-from exact.formats.files import FilePath
+from exact.formats.files import FilePath, read_bytes, text_of
+from exact.formats.notices import within
 from exact.formats.preflib import TYPES, looks_like_preflib
+from exact.formats.sheets.cells import Sheet, read_sheet
+from exact.formats.sheets.workbooks import is_workbook, read_workbook
 
 _BY_SUFFIX = {"toml": "toml", "json": "json", "csv": "sheet", "tsv": "sheet"} | {kind: kind for kind in TYPES}
 _OTHER_PREFLIB = ("wmd", "mjg", "wmg", "pwg", "tog")
@@ -27,3 +31,26 @@ def kind_of(path: FilePath, text: str) -> str:
     if re.match(r"[0-9]+ *\n *[01] *,", text):
         raise InputError("this looks like an old PrefLib file; give it back its suffix, such as .soi")
     return "toml" if re.search(r"^ *(goods|kind) *=", text[:100_000], re.MULTILINE) else "sheet"
+
+
+class Contents(NamedTuple):
+    """A file's kind, with its ``text``, or with its cells if it is a ``sheet``."""
+
+    kind: str
+    text: str = ""
+    sheet: Sheet | None = None
+
+
+def read_file(
+    path: FilePath, encoding: str | None, delimiter: str | None, sheet: str | int | None, option: str
+) -> Contents:
+    """``sheet`` picks one of a workbook's, and ``option`` is what the user knows that argument as."""
+    if is_workbook(data := read_bytes(path)):
+        with within(path):
+            return Contents("sheet", sheet=read_workbook(data, sheet, option))
+    text = text_of(path, data, encoding)
+    with within(path):
+        if sheet is not None:
+            raise InputError(f"{option} is for workbooks, and this file is not one")
+        kind = kind_of(path, text)
+        return Contents(kind, sheet=read_sheet(text, delimiter)) if kind == "sheet" else Contents(kind, text)

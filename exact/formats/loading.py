@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from exact.errors import InputError, quote, unknown
-from exact.formats.files import FilePath, parse_json, parse_toml, read_text
-from exact.formats.kinds import kind_of
+from exact.errors import InputError, at, quote, unknown
+from exact.formats.files import FilePath, parse_json, parse_toml
+from exact.formats.kinds import read_file
 from exact.formats.notices import within
 from exact.formats.preflib import read_preflib
-from exact.formats.sheets.cells import read_sheet
-from exact.formats.sheets.choices import read_choices
-from exact.formats.sheets.hints import Hints
+from exact.formats.sheets.capacities import SupplyColumns
+from exact.formats.sheets.deciding import read_choices
+from exact.formats.sheets.hints import Hints, items_in
 from exact.formats.size_caps import MAX_CELLS, check_limit
 from exact.formats.supplies import Supply, load_supply
 from exact.model.instance import Agent, Instance, with_parts
@@ -28,43 +28,72 @@ def load(
     encoding: str | None = None,
     delimiter: str | None = None,
     layout: str | None = None,
-    header_row: int | None = None,
+    header_row: int | str | None = None,
     name_column: str | Sequence[str | int] | int | None = None,
     columns: str | Sequence[str | int] | None = None,
     levels: str | Sequence[str] | None = None,
     higher_is_better: bool = False,
     blank: str | Sequence[str] | None = None,
+    skip_rows: str | Sequence[str | int] | int | None = None,
+    agents_in_columns: bool = False,
+    sheet: str | int | None = None,
+    max_per_good: object = None,
+    supply_sheet: str | int | None = None,
+    good_column: str | int | None = None,
+    capacity_column: str | int | None = None,
+    group_columns: str | Sequence[str | int] | None = None,
 ) -> Instance:
-    """Read an instance file (TOML, JSON), a PrefLib file, or a spreadsheet of choices (CSV, TSV).
+    """Read an instance file (TOML, JSON), a PrefLib file, or a spreadsheet of choices (CSV, xlsx, ods).
 
     The last two give rankings alone, with one unit of each good and a demand of 1. In any file,
     ``supply`` replaces the supply: it is a file, the keys of ``[supply]``, or a ``Polymatroid``.
     ``demand`` replaces the demand: it is a number, or ``"all"`` or ``None`` to give out everything.
-    With ``unranked="last"``, the goods that an agent leaves out are her last tie.
+    With ``unranked="last"``, the goods that an agent leaves out are her last tie. ``max_per_good`` replaces
+    the most that she may hold of one good.
 
     ``encoding`` is the code page of a file that is not Unicode. The remaining arguments override
-    what is recognised in a spreadsheet, as the options of ``exact solve`` with the same names do.
-    What was recognised or assumed comes as a warning, an ``InputNote`` or an ``InputWarning``.
+    what is recognised in a spreadsheet of choices or of supplies, as the options of ``exact solve`` with the
+    same names do. What was recognised or assumed comes as a warning, an ``InputNote`` or an ``InputWarning``.
     """
     if unranked not in ("unacceptable", "last"):
         raise unknown("place for unranked goods", unranked, ("unacceptable", "last"))
     changes = {} if demand is ... else {"demand": _demand(demand)}
-    hints = Hints.of(layout, header_row, name_column, columns, levels, higher_is_better, blank)
-    text = read_text(path, encoding)
+    if max_per_good is not None:
+        with at("max_per_good"):
+            changes["max_per_good"] = nonnegative(max_per_good)
+    hints = Hints.of(
+        layout,
+        header_row,
+        name_column,
+        columns,
+        levels,
+        higher_is_better,
+        blank,
+        skip_rows,
+        agents_in_columns,
+    )
+    columns_of_supply = SupplyColumns(*map(items_in, (good_column, capacity_column, group_columns)))
+    if supply is None and (supply_sheet is not None or any(columns_of_supply)):
+        raise InputError("the options for a sheet of supplies go with --supply FILE")
+    kind, text, cells = read_file(path, encoding, delimiter, sheet, "--sheet")
     with within(path):
-        kind = kind_of(path, text)
-        if kind == "sheet":
-            instance = Instance(*read_choices(read_sheet(text, delimiter), hints), demand=1)
-        elif given := hints.given():
+        if cells is not None:
+            instance = Instance(*read_choices(cells, hints), demand=1)
+        elif given := [option for option in hints.given() if option != "--blank" or kind in ("toml", "json")]:
             raise InputError(f"{given[0]} is for spreadsheets of choices, and this file is not one")
         elif kind in ("toml", "json"):
             instance = Instance.from_dict(parse_toml(text) if kind == "toml" else parse_json(text))
         else:
-            instance = Instance(*read_preflib(text, kind), demand=1)
+            instance = Instance(*read_preflib(text, kind, hints.blank or ()), demand=1)
     if supply is not None:
-        more = kind == "sheet"
         changes["supply"] = load_supply(
-            supply, instance.goods, more=more, encoding=encoding, delimiter=delimiter
+            supply,
+            instance.goods,
+            columns_of_supply,
+            more=cells is not None,
+            encoding=encoding,
+            delimiter=delimiter,
+            sheet=supply_sheet,
         )
     # The new supply has every old good, so the preferences and limits still fit.
     instance = with_parts(instance, **changes)

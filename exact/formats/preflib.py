@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from exact.errors import InputError, counted, quote
+from exact.errors import InputError, counted, quote, unknown
 from exact.formats.notices import listing, note, warn, warn_each, within
 from exact.formats.size_caps import MAX_AGENTS, MAX_GOODS, MAX_ROWS, check_limit
-from exact.formats.spelling import tidy
+from exact.formats.spelling import fold, tidy
 from exact.model.instance import Agent
 from exact.model.preferences import Ranking, is_strict
 
@@ -34,6 +34,7 @@ class _Header:
     voters: int | None = None
     orders: int | None = None
     categories: int | None = None
+    category_names: dict[int, str] = field(default_factory=dict)
 
 
 def looks_like_preflib(text: str) -> bool:
@@ -41,18 +42,21 @@ def looks_like_preflib(text: str) -> bool:
     return bool(re.search(r"^# ?(NUMBER ALTERNATIVES|ALTERNATIVE NAME [0-9]+):", text[:10_000], re.MULTILINE))
 
 
-def read_preflib(text: str, kind: str) -> tuple[list[Agent], list[str]]:
-    """The agents "1", "2", … in file order, and the goods. A type in the header overrides ``kind``."""
+def read_preflib(text: str, kind: str, blank: Sequence[str] = ()) -> tuple[list[Agent], list[str]]:
+    """The agents "1", "2", … in file order, and the goods. A type in the header overrides ``kind``.
+
+    The categories that ``blank`` names, or numbers, are unacceptable.
+    """
     check_limit(text.count("\n"), MAX_ROWS, "lines")
     lines = [(number, line) for number, raw in enumerate(text.split("\n"), 1) if (line := raw.strip())]
     header, body = (_header if lines[0][1].startswith("#") else _old_header)(lines, kind)
-    goods = _goods(header)
+    goods, refused = _goods(header), _refused(header, blank)
     counts = _counts(header, body)
     by_digits = {str(number): good for number, good in goods.items()}
     agents: list[Agent] = []
     for (number, line), count in zip(body, counts, strict=True):
         try:
-            ranking = _ranking(line.partition(header.separator)[2], header, by_digits)
+            ranking = _ranking(line.partition(header.separator)[2], header, by_digits, refused)
         except InputError:
             with within(f"line {number}"):
                 raise
@@ -71,7 +75,7 @@ def _whole(text: str, what: str) -> int:
 
 
 def _header(lines: Sequence[Line], kind: str) -> tuple[_Header, list[Line]]:
-    header, categories = _Header(kind, ":"), []
+    header = _Header(kind, ":")
     sizes = {
         "NUMBER ALTERNATIVES": "alternatives",
         "NUMBER VOTERS": "voters",
@@ -90,13 +94,11 @@ def _header(lines: Sequence[Line], kind: str) -> tuple[_Header, list[Line]]:
                     raise InputError(f"{key} is given twice; a file has one header")
                 setattr(header, sizes[key], _whole(value, key))
             elif key.startswith("CATEGORY NAME"):
-                categories.append(value)
+                header.category_names[len(header.category_names)] = value
             elif key == "DATA TYPE" and value:
                 if value.lower() not in TYPES:
                     raise InputError(f"the data type {quote(value)} is none of {', '.join(TYPES)}")
                 header.kind = value.lower()
-    if categories:
-        note(f"every category is acceptable, in the order {listing(categories)}")
     if header.voters is None:
         warn("the header has no NUMBER VOTERS, so nothing shows that the file is complete")
     return header, [pair for pair in lines if not pair[1].startswith("#")]
@@ -122,6 +124,25 @@ def _old_header(lines: Sequence[Line], kind: str) -> tuple[_Header, list[Line]]:
         if votes != header.voters:
             raise InputError(f"{header.voters:,} voters cast {votes:,} votes; each must cast one")
     return header, list(lines[size + 2 :])
+
+
+def _refused(header: _Header, blank: Sequence[str]) -> set[int]:
+    """The places of the categories that are unacceptable."""
+    names = header.category_names
+    if blank and header.kind != "cat":
+        raise InputError("--blank is for spreadsheets and for the categories of a .cat file; this is neither")
+    places = {str(k + 1): k for k in range(min(header.categories or len(names), MAX_GOODS))}
+    places |= {fold(name): k for k, name in names.items()}
+    for word in blank:
+        if fold(word) not in places:
+            raise unknown("category", word, names.values(), "--blank")
+    refused = {places[fold(word)] for word in blank}
+    kept = listing([names[k] for k in names if k not in refused])
+    if names and refused:
+        note(f"the acceptable categories are {kept}, in that order")
+    elif names:
+        note(f"every category is acceptable, in the order {kept}; --blank names any that is not")
+    return refused
 
 
 def _add_name(header: _Header, digits: str, label: str) -> None:
@@ -182,7 +203,7 @@ def _counts(header: _Header, body: Sequence[Line]) -> list[int]:
     return counts
 
 
-def _ranking(order: str, header: _Header, goods: dict[str, str]) -> Ranking:
+def _ranking(order: str, header: _Header, goods: dict[str, str], refused: set[int]) -> Ranking:
     order = order.strip().rstrip(", \t")
     if not _ORDER.fullmatch(order):
         raise InputError(f"expected an order like 1,{{2,3}},4; got {quote(order)}")
@@ -201,4 +222,7 @@ def _ranking(order: str, header: _Header, goods: dict[str, str]) -> Ranking:
         raise InputError(f"{cause}, but the type {header.kind} lists all; {_CUT}")
     if header.kind == "cat" and header.categories not in (None, len(classes)):
         raise InputError(f"the header promises {header.categories} categories, not {len(classes)}; {_CUT}")
-    return ranking
+    if not refused:
+        return ranking
+    kept = (members for k, members in enumerate(classes) if members and k not in refused)
+    return Ranking([goods[digits] for digits in members] for members in kept)

@@ -127,7 +127,7 @@ def read_supply_option(text: str, goods: int) -> str | Polymatroid:
         data = read_json(text) if text.lower().endswith(".json") else parse_toml(read_text(text))
         if isinstance(data, dict) and "agents" in data:
             return load(text).supply
-    return load_supply(text, listing_of(Domain(1, goods)).names, more=False, encoding=None, delimiter=None)
+    return load_supply(text, listing_of(Domain(1, goods)).names)
 
 
 def read_demand_option(text: str) -> str | None:

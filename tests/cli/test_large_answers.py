@@ -22,7 +22,7 @@ VOTERS = "# NUMBER ALTERNATIVES: 3\n# NUMBER VOTERS: 250\n150: 1,2,3\n100: 2,1\n
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("v.soi").write_text(VOTERS)
-    Path("few.soi").write_text(VOTERS.replace("0", ""))
+    Path("few.soi").write_text(VOTERS.replace("50", "5").replace("100", "10"))
 
 
 @pytest.mark.parametrize("line", ["solve v.soi", "lottery v.soi --draw --seed 1", "lottery few.soi"])

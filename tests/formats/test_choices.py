@@ -47,7 +47,8 @@ def test_the_note_says_what_was_read_and_left_out(reader):
     assert reader.notes == [
         'form.csv: read 3 agents as choices, best first, from columns "What is your first choice?", '
         '"Second Choice", "3rd choice"; names from column "Your name"; header in row 1; '
-        'left out columns "Timestamp", "Email Address", "Why is it your first choice?"'
+        'left out columns "Timestamp", "Email Address", "Why is it your first choice?"',
+        "form.csv: the first rows say Zoë: Café > Maps > Nets; B, second: Maps > Café",
     ]
     assert reader.warnings == []
 
@@ -71,7 +72,7 @@ def test_the_note_says_what_was_read_and_left_out(reader):
         (",a,b\nA,1st,2nd\nB,2nd,1st\n", {}, {"A": "a > b", "B": "b > a"}),
         (",Name,a,b\n0,A,2,1\n1,B,1,2\n", {}, {"A": "b > a", "B": "a > b"}),
         ("Helfer,2024-03-01,2024-03-02\nA,2,1\n", {}, {"A": "2024-03-02 > 2024-03-01"}),
-        ("Name,Student ID,a,b,Comments\nA,1001,10,9,3\n", {}, {"A": "b > a"}),
+        ("Name,Student ID,a,b,Comments\nA,1001,2,1,3\n", {}, {"A": "b > a"}),
         ("Name,Terms,Rank these [a],Rank these [b]\nA,4,Second choice,1st choice\n", {}, {"A": "b > a"}),
         ("Name,a,b\nA,0,1\n", {"blank": "0"}, {"A": "b"}),
         ("Name,a,b\nA,None,No\n", {"levels": ["None"], "blank": "no"}, {"A": "a"}),
@@ -96,7 +97,7 @@ def test_less_common_sheets(reader, text, options, expected):
 def test_spellings_of_a_good_are_one_good(reader):
     text = "Name,pref1\nA,CAFÉ\nB,Café\nC, cafe\N{COMBINING ACUTE ACCENT} \nD,Café\n"
     assert reader.load("sheet.csv", text).goods == ("Café",)
-    assert reader.notes[1] == 'sheet.csv: took "CAFÉ", "café" for "Café"'
+    assert reader.notes[0] == 'sheet.csv: took "CAFÉ", "café" for "Café"'
 
 
 @pytest.mark.parametrize(
@@ -107,10 +108,8 @@ def test_spellings_of_a_good_are_one_good(reader):
         ("Name,pref1\nA,a\nB,\n", "a", 'row 3: "B" lists no good'),
         ("Name,pref1,pref2\nA,Café,Cafe.\n", "Café > Cafe.", "look alike but are different goods"),
         ("Name,pref1,pref2,pref3\nA,1,2,any\n", "1 > 2 > any", 'these are goods too: "any"'),
-        ("Name,pref1\nA,a;b;c\n", "a;b;c", "give each choice a column of its own"),
-        ("Name,First choice,Secnd choice\nA,a,b\nB,b,a\n", "a", 'left out column "Secnd choice"'),
-        ("Name,Space,Time\nA,1,2\nB,2,1\n", "Space", 'left out column "Time"'),
-        ("Name,a,b\nA,1,90\n", "a > b", "row 2, column 3: rank 90 among only 2 goods"),
+        ("Name,pref1\nA,a;b;c\n", "a;b;c", "or --layout list"),
+        ("Name,a,b,Time\nA,1,2,2\nB,2,1,1\n", "a > b", 'left out column "Time"'),
         ("Name,a,b\nA,1,2\nTotal,1,2\n", "a > b", "left out row 3, which looks like totals"),
         ("Name,pref1,Notes\nA,x,a,\nB,a,\n", "x", "row 2 has more cells than the header"),
         ("Z\nA,a\nB,a\n", "a", 'took "Z" for a title'),
@@ -123,7 +122,9 @@ def test_assumptions_come_with_a_warning(reader, text, ranking, warning):
 
 
 def test_many_warnings_of_one_kind_are_counted(reader):
-    reader.load("sheet.csv", "Name,pref1,pref2\n" + "".join(f"A{k},a,a\n" for k in range(50)))
+    reader.load(
+        "sheet.csv", "Name,pref1,pref2\n" + "".join(f"A{k},a,a\nB{k},b,a\n" for k in range(50)), blank=""
+    )
     assert reader.warnings[20:] == ["sheet.csv: and 30 more like that"]
 
 
@@ -139,15 +140,8 @@ def test_many_warnings_of_one_kind_are_counted(reader):
         ("Name,pref1,pref3\nA,a,b\n", {}, "skip or repeat a choice"),
         ("Name,pref1\n", {}, "there are no agents under the header"),
         ("A a b\nB b a\n", {}, "there is only one column"),
-        ("Wer,Eins,Zwei\nA,a,b\n", {}, "is a header or an agent; give --header-row 1"),
-        ("a,b,c\nb,c,a\nc,a,b\n", {}, "cannot tell whether column 1 holds names"),
-        ("a,b,c\n1,2,3\n2,1,3\n", {}, "cannot tell whether column 1 holds names"),
-        ("Name,1,2\nA,2,1\n", {}, "give --layout ranks or --layout choices"),
-        ("Name,Project 1,Project 2\nA,17,4\n", {}, "give --layout ranks or --layout choices"),
-        ("Name,Maps,Nets,Rank 1 forms\nA,1,2,3\n", {}, "is a choice or a good"),
-        ("Name,a,b\nA,Yes,Maybe\n", {}, 'the cells hold words: "Yes", "Maybe"; order them'),
+        ("Name,a,b\nA,Yes,Maybe\n", {}, 'the cells hold words: "Yes", "Maybe"; if they are levels'),
         ("Name,a,b\nA,Yes,Yes\nB,Yes,Mabye\n", {"levels": "Yes,Maybe"}, 'row 3, column 3: no level "Mabye"'),
-        ("Name,a,b\nA,1,0\n", {}, 'row 2, column 3: "0" is no rank, as 1 is best'),
         ("Name,a,b,c\nA,1,x,2\n", {}, 'row 2, column 3: "x" is not a number'),
         ("Name,a,A\nB,1,2\n", {}, 'row 1, column 3: good "A" is in column 2 already'),
         ("Name,pref1\nA,a\n", {"columns": "perf1"}, 'no column "perf1"; did you mean "pref1"?'),

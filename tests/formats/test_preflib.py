@@ -89,3 +89,12 @@ def test_a_file_cut_anywhere_is_refused_or_warned_of(reader, kind):
 )
 def test_refusals_name_the_cause(reader, text, message):
     assert message in reader.refusal("votes.toi", text)
+
+
+def test_blank_names_the_categories_that_are_unacceptable(reader):
+    text = "# NUMBER ALTERNATIVES: 3\n# NUMBER VOTERS: 1\n# NUMBER CATEGORIES: 3\n"
+    text += "# CATEGORY NAME 1: Yes\n# CATEGORY NAME 2: Conflict\n# CATEGORY NAME 3: Maybe\n1: {},1,{2,3}\n"
+    for blank in ("conflict", "2"):
+        assert reader.rankings("x.cat", text, blank=blank) == {"1": "2 ~ 3"}
+    assert 'did you mean "Conflict"' in reader.refusal("x.cat", text, blank="conflcit")
+    assert "this is neither" in reader.refusal("x.soi", "# NUMBER ALTERNATIVES: 1\n1: 1\n", blank="1")

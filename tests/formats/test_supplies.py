@@ -83,3 +83,39 @@ def test_a_supply_adds_the_goods_that_nobody_chose_but_only_to_a_sheet(reader):
 )
 def test_refusals_name_the_cause(reader, name, text, message):
     assert message in reader.refusal("choices.csv", CHOICES, supply=reader.write(name, text))
+
+
+def test_the_column_of_goods_is_the_one_that_agents_list(reader):
+    text = "id,title,enrolled,capacity,seats left\n1,Café,9,3,0\n2,Maps,9,4,1\n"
+    assert ranks(reader, "s.csv", text) == {"Café": 3, "Maps": 4}
+    assert ranks(reader, "s.csv", text, ("c.csv", "Name,pref1,pref2\nA,2,1\n")) == {"1": 3, "2": 4}
+    supply = reader.write("s.csv", text)
+    chosen = reader.load("c.csv", CHOICES, supply=supply, good_column=2, capacity_column="seats left").supply
+    assert chosen.rank() == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [
+        ("project,capacity,supervisor,supervisor capacity", {}),
+        ("project,seats,Lecturer,Load", {}),
+        ("project,capacity,who,most", {"group_columns": "who,most"}),
+    ],
+)
+def test_groups_become_quotas(reader, header, options):
+    supply = reader.write("s.csv", f"{header}\nCafé,2,Dr X,3\nMaps,2,dr x,\nNets,2,Dr Y,1\nOils,2,,\n")
+    rho = reader.load("c.csv", CHOICES, supply=supply, **options).supply
+    assert [rho.rank(goods) for goods in (["Café"], ["Café", "Maps"], ["Nets"], None)] == [2, 3, 1, 6]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("Café,1,X,2\nMaps,1,X,3\n", 'row 3, column 4: group "X" has the capacities 2, 3'),
+        ("Café,1,X,\nMaps,1,Y,3\n", 'group "X" has no capacity'),
+        ("Café,1,,2\nMaps,1,Y,3\n", "but no group"),
+    ],
+)
+def test_a_group_has_one_capacity(reader, rows, message):
+    supply = reader.write("s.csv", "good,capacity,group,group capacity\n" + rows)
+    assert message in reader.refusal("c.csv", CHOICES, supply=supply)

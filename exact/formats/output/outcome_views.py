@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from exact.errors import counted, printable
+from exact.formats.output.overview import overview
 from exact.formats.output.tabular import Cell, Tabular, block_size, in_blocks, number_text
 from exact.formats.size_caps import MAX_CELLS
 from exact.mechanisms.epsilon import EpsilonOutcome
@@ -35,7 +36,7 @@ def allocation_table(allocation: Allocation, form: str, decimals: int | None = N
 def outcome_text(
     outcome: Outcome, decimals: int | None = None, *, brief: bool = False, if_cut: str = ""
 ) -> Iterator[str]:
-    """The allocation, the stages and each agent's λ; and last ``if_cut``, if ``brief`` left anything out."""
+    """The allocation, the stages, each λ, ``if_cut`` if ``brief`` left anything out, and an overview."""
     page, instance = _Page(decimals, brief), outcome.instance
     given = total(outcome.allocation.good_totals().values())
     sizes = f"{counted(len(instance.agents), 'agent')}, {counted(len(instance.goods), 'good')}"
@@ -49,6 +50,7 @@ def outcome_text(
     if any(stage.levels for stage in outcome.stages):
         yield "\n" + page.levels(outcome)
     yield if_cut if page.cut else ""
+    yield from overview(outcome.allocation, decimals)
 
 
 class _Page:

@@ -1,4 +1,4 @@
-"""Instances as TOML and JSON text."""
+"""Instances as TOML, JSON and PrefLib text."""
 
 from __future__ import annotations
 
@@ -6,9 +6,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from exact.errors import InputError, printable
+from exact.errors import InputError
 from exact.formats.files import FilePath, write_text
-from exact.formats.output.json_writing import json_text
+from exact.formats.notices import within
+from exact.formats.output.json_writing import json_parts
+from exact.formats.output.preflib_writing import ORDERS, preflib_text
 from exact.model.instance import Instance
 
 _WIDTH = 100
@@ -20,13 +22,20 @@ _BY_NAME = {"capacities", "weights", "vectors", "edges", "covers"}
 
 
 def save(instance: Instance, path: FilePath) -> None:
-    """Write ``instance`` as a ``.toml`` or ``.json`` file, whole or not at all."""
+    """Write ``instance`` whole or not at all, as ``.toml`` or ``.json``, or its rankings as PrefLib."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance and then a path, got a {type(instance).__name__} first")
     suffix = Path(path).suffix.lower()
-    if suffix not in (".toml", ".json"):
-        raise InputError("the name of an instance file ends in .toml or .json", printable(str(path)))
-    write_text(path, instance_toml(instance) if suffix == ".toml" else json_text(instance.to_dict()))
+    if suffix in (".toml", ".json"):
+        write_text(path, instance_toml(instance) if suffix == ".toml" else json_parts(instance.to_dict()))
+        return
+    with within(path):
+        if suffix[1:] not in ORDERS:
+            raise InputError(
+                f"the name of an instance file ends in .toml or .json, or one of .{', .'.join(ORDERS)}"
+            )
+        text = preflib_text(instance, Path(path).name, suffix[1:])
+    write_text(path, text)
 
 
 def instance_toml(instance: Instance) -> str:

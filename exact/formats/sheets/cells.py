@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from gmpy2 import mpq
 
@@ -21,6 +21,17 @@ from exact.numbers.gate import rational
 # Where two fit equally well the earlier wins: commas abound inside cells, and tabs never occur there.
 _DELIMITERS = "\t;,|"
 _SAMPLE = 200  # rows that decide the delimiter
+
+
+class Unread(str):
+    """A cell of a workbook that must not be taken as text or as a number, and ``why``."""
+
+    why: str
+
+    def __new__(cls, text: str, why: str) -> Self:
+        cell = super().__new__(cls, text)
+        cell.why = why
+        return cell
 
 
 class Row(NamedTuple):
@@ -37,6 +48,17 @@ class Row(NamedTuple):
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")
 
+    @property
+    def first(self) -> str:
+        return next(filter(None, self.cells), "")
+
+    def require_readable(self, columns: Iterable[int]) -> None:
+        for k in columns:
+            if k < len(self.raw) and isinstance(cell := self.raw[k], Unread):
+                raise InputError(
+                    f"{quote(cell)} {cell.why}; format the cell as text and type it again", self.place(k)
+                )
+
     def place(self, column: int) -> str:
         return f"row {self.number}, column {column + 1}"
 
@@ -47,6 +69,15 @@ class Sheet(NamedTuple):
     rows: list[Row]
     columns: list[int]
     delimiter: str
+
+    def turned(self) -> Sheet:
+        """With rows and columns exchanged."""
+        check_limit(self.rows[-1].number * len(self.columns), MAX_CELLS, "cells")
+        lines = {k: [""] * self.rows[-1].number for k in self.columns}
+        for row in self.rows:
+            for k in (k for k, cell in enumerate(row.cells) if cell):
+                lines[k][row.number - 1] = row.raw[k]
+        return sheet_of(((k + 1, line) for k, line in lines.items()), self.delimiter)
 
     def below_titles(self) -> list[Row]:
         """The rows from the first one that has anything beyond the first column."""
@@ -69,20 +100,31 @@ def read_sheet(text: str, delimiter: str | None = None) -> Sheet:
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
         raise InputError(f'the delimiter is one character, or "tab"; got {quote(delimiter)}')
     check_limit(text.count(delimiter), MAX_CELLS, "cells")
-    rows, number, used = [], 0, set[int]()
-    try:
-        with _records(text, delimiter, strict=True) as records:
-            for number, raw in enumerate(records, 1):
-                if any(cells := list(map(tidy, raw))):
-                    rows.append(Row(number, raw, cells))
-                    used.update(k for k, cell in enumerate(cells) if cell)
-    except csv.Error:
-        cause = "a quotation mark is not closed, or text follows it; a mark inside a quoted cell is doubled"
-        raise InputError(cause, f"row {number + 1}") from None
+    return sheet_of(_numbered(text, delimiter), delimiter)
+
+
+def sheet_of(lines: Iterable[tuple[int, list[str]]], delimiter: str) -> Sheet:
+    """From the number and the cells of each row."""
+    rows, used = [], set[int]()
+    for number, raw in lines:
+        if any(cells := list(map(tidy, raw))):
+            rows.append(Row(number, raw, cells))
+            used.update(k for k, cell in enumerate(cells) if cell)
     if not rows:
         raise InputError("every cell is empty")
     check_limit(len(rows) * len(used), MAX_CELLS, "cells")
     return Sheet(rows, sorted(used), delimiter)
+
+
+def _numbered(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    number = 0
+    try:
+        with _records(text, delimiter, strict=True) as records:
+            for number, raw in enumerate(records, 1):
+                yield number, raw
+    except csv.Error:
+        cause = "a quotation mark is not closed, or text follows it; a mark inside a quoted cell is doubled"
+        raise InputError(cause, f"row {number + 1}") from None
 
 
 @contextmanager
@@ -98,6 +140,19 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
     """How many of the first rows ``delimiter`` splits, and how few quotation marks it leaves astray."""
     with _records(text, delimiter, strict=False) as records:
         rows = list(islice(filter(None, records), _SAMPLE))
+    # In "Ann,Maps;Nets" the semicolons are inside a list, whose first item would pass for a part of the name.
+    later = {cell.strip() for row in rows for cell in row[1:]}
+    tails = [re.split("[,;]", row[0])[1:][-1:] for row in rows]
+    if (
+        2
+        * sum(
+            bool(tail and tail[0].strip() and tail[0].strip() in later and not looks_numeric(tail[0]))
+            for tail in tails
+        )
+        >= len(rows)
+        > 1
+    ):
+        return 0, 0
     # A row of one cell and padding counts, unless most are so: then the padding is another program's.
     split, padded = sum(any(map(str.strip, row[1:])) for row in rows), sum(len(row) > 1 for row in rows)
     split = padded if 2 * split >= padded else split
@@ -136,6 +191,7 @@ class Numbers:
         self._known: dict[str, mpq] = {}
 
     def read(self, row: Row, column: int) -> mpq:
+        row.require_readable([column])
         text = row.cell(column)
         if text not in self._known:
             with within(row.place(column)):
