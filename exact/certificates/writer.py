@@ -26,7 +26,7 @@ from exact.polymatroids.filling import Filling, Tap
 from exact.polymatroids.minimization import EMPTY, Element, Minimum, Subset, certified_minimum, evaluate
 from exact.progress import listening, report
 
-_FEW = 8  # goods in a stage
+_FEW = 8  # goods
 
 
 def certify(
@@ -58,10 +58,12 @@ def _cover(supply: Polymatroid, below: Subset, x: Mapping[str, Scalar]) -> list[
     return [{"weight": str(weight), "order": list(order)} for weight, order in combination]
 
 
-def _evidence(supply: Polymatroid, below: Subset, x: Mapping[str, Scalar]) -> Any:
+def _evidence(supply: Polymatroid, below: Subset, x: Mapping[str, Scalar], *, tight: bool = False) -> Any:
     """A cover. As that may need an order for each good, many goods under quotas get a point instead."""
-    if supply.kind != "laminar" or len(x) <= _FEW or (wiring := supply._wiring()) is None:
+    if supply.kind != "laminar" or len(supply.ground) <= _FEW:
         return _cover(supply, below, x)
+    if tight or (wiring := supply._wiring()) is None or not x:
+        return {good: str(amount) for good, amount in x.items()}
     # Any room is a multiple of one over the common denominator, so it holds a little more of every good.
     numbers = [*x.values(), *(capacity for _, _, capacity in wiring.arcs)]
     more = ONE / (len(x) * lcm(*{number.denominator for number in numbers}))
@@ -85,7 +87,8 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
     parts, below = list[dict[str, Any]](), EMPTY
     for goods in [*blocks, [good for good in instance.goods if good not in saturated]]:
         report("certifying", len(parts), len(blocks) + 1)
-        parts.append({"cover": _evidence(supply, below, {good: totals[good] for good in goods}), "room": []})
+        x = {good: totals[good] for good in goods}
+        parts.append({"cover": _evidence(supply, below, x, tight=len(parts) < len(blocks)), "room": []})
         below = below.union(goods) if goods else below
     blocked = _blocked(outcome) if has_limits(instance) else []
     proof = {"stages": parts[:-1], "rest": parts[-1], "blocked": blocked}

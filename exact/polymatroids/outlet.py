@@ -183,10 +183,10 @@ class TapFilling(Newton):
         flow = self.outlet.flow
         for tap in changes:
             if tap not in self.nodes:
-                self.nodes[tap] = flow.add_node()
+                self.nodes[tap] = start = flow.add_node()  # a class hashes all its goods at each look-up
                 for node, capacity in self.spouts(tap):
                     if self.distance[node] >= 0:
-                        flow.add_arc(self.nodes[tap], node, capacity)
+                        flow.add_arc(start, node, capacity)
         return super().advance(changes, horizon)
 
     def _try(self, step: Scalar, taps: list[Tap]) -> tuple[Scalar, list[Tap]]:

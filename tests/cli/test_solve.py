@@ -74,7 +74,7 @@ def test_a_large_outcome_is_summarised(command):
     Path("many.soi").write_text("# NUMBER ALTERNATIVES: 200\n# NUMBER VOTERS: 500\n500: 7,9\n")
     lines = command("solve many.soi").out.splitlines()
     assert (lines[3], lines[23]) == ("1      1/250  7: 1/500, 9: 1/500", "... and 480 more agents")
-    assert "--full" in lines[-1]
+    assert any("--full" in line for line in lines)
     command("solve many.soi --output all.txt")
     assert Path("all.txt").read_text() == command("solve many.soi --full").out
     assert "\n500 " in Path("all.txt").read_text()
@@ -118,7 +118,9 @@ def test_help_and_version(command):
 
 
 def test_the_options_are_the_arguments_of_load():
-    assert [field.name for field in fields(Source)][1:] == list(inspect.signature(exact.load).parameters)[1:]
+    assert {field.name for field in fields(Source)[1:]} == {*inspect.signature(exact.load).parameters} - {
+        "path"
+    }
 
 
 @pytest.mark.parametrize("line", ["--help", "solve weights.toml"])

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from itertools import accumulate, chain, product
+from functools import cache
+from itertools import product
 from typing import Any
 
 from exact.axioms.axiom import Subject, Violations, Witness
 from exact.axioms.definitions import better, comparable, held, room_in, seen_by
 from exact.axioms.finders.envy import envious, suspects
 from exact.errors import NotApplicable, braces, counted, quote
-from exact.model.allocation import rows_of
+from exact.model.allocation import Row, rows_of
 from exact.model.instance import Agent, Instance, has_limits, limits_on
 from exact.model.preferences import Ranking, Utility
 from exact.numbers.gate import ZERO, total
@@ -108,16 +109,24 @@ def disproportion(subject: Subject) -> Violations:
     if has_limits(instance):
         raise NotApplicable("under limits, a share of the supply need not be hers to hold")
     shares = total(agent.share for agent in instance.agents)
-    most = None  # that is due for a share of 1; among a few it is not worth the comparisons
-    if subject.is_large:
-        most = instance.supply.rank() / shares
-        most = most if instance.demand is None else min(most, instance.demand)
+    alone = cache(lambda good: instance.supply._rank(frozenset([good])) / shares)
+
+    def is_served(agent: Agent, row: Row) -> bool:
+        """The ranks of single goods add up to that of a prefix or more, and are quicker to find."""
+        own = most = ZERO
+        for members in agent.preference.classes:
+            own += total([row[good] for good in members if good in row])
+            if instance.demand is not None and own >= instance.demand * agent.share:
+                return True
+            if own < (most := most + total(map(alone, members))) * agent.share:
+                return False
+        return True
+
     for agent in subject.unlike:
         row, classes = rows_of(subject.allocation)[agent.name], agent.preference.classes
-        if most is not None:  # once she has that, no later prefix can fall short
-            sums, enough = accumulate(agent.preference.amounts(row)), agent.share * most
-            classes = classes[: next((k for k, own in enumerate(sums) if own >= enough), None)]
-        goods = tuple(chain.from_iterable(classes))
+        if subject.is_large and is_served(agent, row):
+            continue
+        goods = agent.preference.goods
         gains = dict(zip(goods, instance.supply._marginals(EMPTY, goods), strict=True))
         own, rank, count = ZERO, ZERO, 0
         for members in classes:

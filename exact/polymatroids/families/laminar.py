@@ -89,12 +89,12 @@ class Laminar(Polymatroid):
             path.append(above)
         return path
 
-    def _take(self, order: Iterable[Element]) -> list[Scalar]:
-        """Let each element in turn take what is left for it."""
+    def _take(self, start: list[Scalar], order: Iterable[Element]) -> list[Scalar]:
+        """Let each element in turn take what is left for it of the room at the ``start``."""
         room: dict[int, Scalar] = {}
         gains = []
         for path in map(self._path, order):
-            left = [room[node] if node in room else self._room[node] for node in path]
+            left = [room[node] if node in room else start[node] for node in path]
             gains.append(gain := min(left))
             if gain:
                 room.update(zip(path, [value - gain for value in left], strict=True))
@@ -112,10 +112,14 @@ class Laminar(Polymatroid):
         return [room - used for room, used in zip(self._room, load, strict=True)] if subset else self._room
 
     def _rank(self, subset: Subset) -> Scalar:
-        return total(self._take(subset)) if len(subset) * 8 < len(self._room) else -self._left(subset)[SINK]
+        return (
+            total(self._take(self._room, subset))
+            if len(subset) * 8 < len(self._room)
+            else -self._left(subset)[SINK]
+        )
 
     def _marginals(self, start: Subset, order: Sequence[Element]) -> list[Scalar]:
-        return self._take([*start, *order])[len(start) :]
+        return self._take(self._left(start), order)
 
     def _minimize(self, x: Mapping[Element, Scalar], inside: Subset) -> Minimizers:
         # Pour x in at the leaves. The minimisers lie below the nodes that overflow, or are just full.
