@@ -47,20 +47,20 @@ class Batch:
         from experiments.claims.integers import Integers
 
         self.amounts: Any = Integers(_amounts)
-        self.denominator = _denominator
+        self.denominator: Any = Integers(int(_denominator))
         self.places: Any = Integers(_places)
         self.shares: Any = Integers(_shares)
-        self._ranks = _ranks
+        self._ranks = Integers(_ranks)
 
     @cached_property
     def rankings(self) -> Any:
         """``rankings[k, i]`` has all the goods, from her best down to those that she does not accept."""
         return self.places.argsort(axis=2, kind="stable")
 
-    def rank(self, goods: Any = None) -> int:
+    def rank(self, goods: Any = None) -> Any:
         """The rank of some goods, or of all, times the denominator."""
         every = range(self.amounts.shape[2])
-        return int(self._ranks[sum({1 << every[good] for good in (every if goods is None else goods)})])
+        return self._ranks[sum({1 << every[good] for good in (every if goods is None else goods)})]
 
     def __len__(self) -> int:
         return len(self.amounts)

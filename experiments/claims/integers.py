@@ -7,8 +7,12 @@ Python's integers.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from contextlib import suppress
+from functools import cache, cached_property, partial
+from inspect import signature
 from math import prod
+from numbers import Number
+from operator import index
 from typing import Any, NoReturn
 
 import numpy as np
@@ -83,7 +87,7 @@ _BOUNDS: dict[str, Callable[[list[Integers]], int]] = {
         ["bitwise_and", "bitwise_or", "bitwise_xor", "invert"],
         lambda parts: 2 * sum(x.bound + 1 for x in parts),
     ),
-    **dict.fromkeys(["sum", "cumsum", "trace"], lambda parts: parts[0].size * sum(x.bound for x in parts)),
+    **dict.fromkeys(["sum", "cumsum", "trace"], lambda parts: sum(x.size * x.bound for x in parts)),
     "multiply": lambda parts: prod(part.bound for part in parts),
     "power": lambda parts: max(parts[0].bound, 1) ** min(parts[1].bound, 64),
     "matmul": lambda parts: prod(part.bound for part in parts) * max(parts[0].shape, default=1),
@@ -133,6 +137,8 @@ class Integers(NDArrayOperatorsMixin):
             _refuse_writing()  # but `x += y` makes a new array, as it makes a new int
         name = ufunc.__name__ if method == "__call__" else f"{ufunc.__name__}.{method}"
         arrays = [x if isinstance(x, Integers) else Integers(_plain(x)) for x in inputs]
+        if name.startswith("logical_"):
+            arrays = [array.astype(bool) for array in arrays]
         return _apply(name, getattr(ufunc, method), arrays, options)
 
     def __array_function__(self, function: Any, _: object, arguments: Any, options: dict[str, Any]) -> Any:
@@ -156,10 +162,10 @@ class Integers(NDArrayOperatorsMixin):
     def tolist(self) -> Any:
         return self._array.tolist()
 
-    def __getitem__(self, index: Any) -> Any:
-        return _wrapped(self._array[_plain(index)])
+    def __getitem__(self, where: Any) -> Any:
+        return _wrapped(self._array[_plain(where)])
 
-    def __setitem__(self, index: Any, value: Any) -> NoReturn:
+    def __setitem__(self, where: Any, value: Any) -> NoReturn:
         _refuse_writing()
 
     def __len__(self) -> int:
@@ -170,6 +176,9 @@ class Integers(NDArrayOperatorsMixin):
 
     def __bool__(self) -> bool:
         return bool(self._array)
+
+    def __index__(self) -> int:
+        return int(self._array[()]) if self.ndim == 0 else index(self._array)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         if self._array.dtype != bool:
@@ -197,41 +206,63 @@ def _mapped(function: Callable[[Any], Any], value: Any) -> Any:
     return function(value)
 
 
-def _plain(value: Any, kind: type | None = None) -> Any:
+def _plain(value: Any, widened: str = "") -> Any:
+    """With NumPy's arrays. Those of the ``widened`` kinds hold Python's integers."""
+
     def array(item: Any) -> Any:
         if not isinstance(item, Integers):
             return item
-        return item._array.astype(kind) if kind else item._array
+        return item._array.astype(object) if item._array.dtype.kind in widened else item._array
 
     return _mapped(array, value)
 
 
 def _wrapped(value: Any) -> Any:
-    """A single number becomes Python's."""
+    """A single number is guarded too: NumPy would take Python's for 64 bits, and ``~True`` is true."""
+    return _mapped(Integers, value)
 
-    def wrap(item: Any) -> Any:
-        checked = Integers(item)
-        return checked if checked.ndim else checked.tolist()
 
-    return _mapped(wrap, value)
+@cache
+def _parameters(name: str) -> list[str]:
+    """Those that NumPy's function takes by position, as does the method of the same name."""
+    try:
+        parameters = signature(getattr(np, name)).parameters.values()
+    except (AttributeError, TypeError, ValueError):
+        return []
+    return [each.name for each in parameters if each.kind < each.VAR_POSITIONAL]
 
 
 def _apply(name: str, function: Callable[..., Any], arguments: Any, options: dict[str, Any]) -> Any:
-    if name in _WRITING or options.get("out") is not None:
+    named = dict(zip(_parameters(name), arguments, strict=False)) | options
+    if name in _WRITING or named.get("out") is not None:
         _refuse_writing()
-    if options.get("dtype") is not None:
+    if name in ("isclose", "allclose"):
+        _refuse_fractions()
+    if named.get("dtype") is not None:
         raise InputError("the arrays of a batch choose their own dtype")
     parts: list[Integers] = []
 
     def read(item: Any) -> Any:
-        if isinstance(item, np.ndarray | np.generic | float) or (type(item) is int and abs(item) >= _LIMIT):
+        if isinstance(item, np.ndarray | np.generic | Number) and not (
+            isinstance(item, int) and abs(item) < _LIMIT
+        ):
             item = Integers(item)
         if isinstance(item, Integers | int):
             parts.append(item if isinstance(item, Integers) else Integers(item))
         return item
 
+    def call(widened: str) -> Any:
+        plain, values = _plain(given, widened)
+        return function(*plain, **dict(zip(options, values, strict=True)))
+
     given = _mapped(read, [list(arguments), list(options.values())])
     small = all(part._array.dtype != object for part in parts)
-    fits = name in _PICKING or (small and name in _BOUNDS and _BOUNDS[name](parts) < _LIMIT)
-    arguments, values = _plain(given, None if fits else object)
-    return _wrapped(function(*arguments, **dict(zip(options, values, strict=True))))
+    if name in _PICKING or (small and name in _BOUNDS and _BOUNDS[name](parts) < _LIMIT):
+        return _wrapped(call(""))
+    if any(part.ndim and part._array.dtype != bool for part in parts):
+        return _wrapped(call("i"))
+    # Truth values must stay so where NumPy keeps them, or `~` would turn them into -1 and -2.
+    with suppress(OverflowError):
+        if np.asarray(result := call("")).dtype == bool:
+            return _wrapped(result)
+    return _wrapped(call("ib"))

@@ -1,5 +1,7 @@
 """A user's conjecture on arrays."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -73,6 +75,11 @@ def test_places_show_ties_and_refusals():
         (lambda b: b.amounts.mean(axis=(1, 2)) > 0, "whole numbers only"),
         (lambda b: np.asarray(b.amounts).sum(axis=(1, 2)) > 0, "could overflow"),
         (lambda b: b.amounts.sum(axis=(1, 2), dtype="int8") > 0, "their own dtype"),
+        (lambda b: np.cumsum(b.amounts, 2, np.int8), "their own dtype"),
+        (lambda b: b.amounts.prod(2, "int8"), "their own dtype"),
+        (lambda b: np.full_like(b.amounts, Fraction(1, 2)), "whole numbers only"),
+        (lambda b: b.amounts[0, 0, 0] / 7, "whole numbers only"),
+        (lambda b: np.isclose(b.amounts, 1), "whole numbers only"),
         (lambda b: b.amounts.astype(float), "only to int or bool"),
         (lambda b: b.amounts.fill(0), "do not change"),
         (lambda b: b.amounts.sum(axis=(1, 2)), "one truth value for each instance"),
@@ -114,6 +121,7 @@ def test_every_operation_gives_what_python_integers_give(first, second, number):
         lambda x, y: abs(x) ** 2 // (abs(y) + 1) % 1009,
         lambda x, y: np.take_along_axis(x, np.argsort(y, axis=1, kind="stable"), axis=1) ** 3,
         lambda x, y: (x << 3) | y & ~x,
+        lambda x, y: np.sum(axis=1, a=x) * np.power(y[:1, 0], 3),
         lambda x, y: x @ y + np.dot(y, x),
         lambda x, y: x.sum(axis=0) + np.cumsum(y, axis=1) + x.prod(axis=1) + np.diff(x),
         lambda x, y: np.add.reduce(x) * np.trace(y) + np.multiply.outer(x, y).max(),
@@ -136,3 +144,36 @@ def test_adding_in_place_makes_a_new_guarded_array():
     total += x
     plain += total
     assert (x.tolist(), total.tolist(), plain.tolist()) == ([2**62, 1], [2**63, 2], [2**63, 2])
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda x: np.triu(x > 0),
+        lambda x: np.diff(x > 0, 2),
+        lambda x: np.pad(x > 0, 1),
+        lambda x: np.dot(x > 0, x == 0),
+        lambda x: np.einsum("ig,jg->ij", x > 0, x > 0),
+        lambda x: np.select([x > 0], [x[::-1] > 0], False),
+        lambda x: np.logical_and.reduce(x, axis=1),
+        lambda x: np.logical_and(x, x[::-1]),
+        lambda x: np.any(x, axis=1),
+        lambda x: (x > 0) & (x[0, 0] > 0) & ~(x[0, 1] > 0),
+    ],
+)
+@pytest.mark.parametrize("scale", [1, 2**70])
+def test_truth_values_stay_truth_values(operation, scale):
+    x = np.array([[3, 0, 2], [0, 0, 5], [1, 4, 6]])
+    assert (~operation(Integers(x) * scale)).tolist() == (~operation(x)).tolist()
+
+
+@BOTH_WAYS
+def test_powers_of_the_denominator_and_of_a_rank_are_exact(monkeypatch, mode):
+    monkeypatch.setenv("EXACT_KERNELS", mode)
+
+    @experiments.batched
+    def powers_agree(batch):
+        every = batch.amounts.sum(axis=(1, 2)) ** 70
+        return (every == np.power(3 * batch.denominator, 70)) & (every == np.power(batch.rank(), 70))
+
+    assert experiments.search(powers_agree, 3, 3).verdict == "holds"
