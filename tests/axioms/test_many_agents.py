@@ -73,3 +73,11 @@ def test_envy_within_a_full_quota_counts_and_across_it_does_not():
     assert exact.check(x, "sd-envy-free")
     uneven = exact.Allocation(instance, {**x, "7": {"a": 1}, "8": {"b": 1}})
     assert exact.check(uneven, "sd-envy-free").witness.data["agent"] == "8"
+
+
+@pytest.mark.parametrize("count", [8, 9, 50])
+def test_a_negative_amount_can_undo_a_proportional_prefix(count):
+    instance = exact.Instance.from_rankings(["ab"] * count)
+    rows = {agent.name: {"a": f"1/{count}", "b": f"1/{count}"} for agent in instance.agents}
+    allocation = exact.Allocation(instance, {**rows, "1": {"a": 1, "b": -1}})
+    assert exact.check(allocation, "sd-proportional").status == "violated"

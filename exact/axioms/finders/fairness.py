@@ -124,7 +124,7 @@ def disproportion(subject: Subject) -> Violations:
 
     for agent in subject.unlike:
         row, classes = rows_of(subject.allocation)[agent.name], agent.preference.classes
-        if subject.is_large and is_served(agent, row):
+        if subject.is_large and all(amount >= 0 for amount in row.values()) and is_served(agent, row):
             continue
         goods = agent.preference.goods
         gains = dict(zip(goods, instance.supply._marginals(EMPTY, goods), strict=True))
