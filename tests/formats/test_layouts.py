@@ -35,7 +35,7 @@ def offered(reader, text, message):
     for shown, arguments in re.findall(r"\n  (\S.*)\n      (--.*)", message):
         instance = reader.load("sheet.csv", text, **keywords(arguments))
         assert f"{instance.agents[0].name}: {instance.agents[0].preference}".startswith(
-            shown.removesuffix("...")
+            shown.partition("; ")[0].removesuffix("...")
         )
         readings.append(lines(instance))
     return readings
@@ -59,6 +59,7 @@ READ = [
     ("Name,Ranking / Ana,Tea > Jam = Rye / Bo,Jam", ["Tea > Jam ~ Rye", "Jam"]),
     ("Name,Order / Ana,\"['Tea', 'Jam', 'Rye']\" / Bo,\"['Jam', 'Rye', 'Tea']\"", TWO),
     ('Name,Order / Ana,"1. Tea\n2. Jam\n3. Rye" / Bo,"1. Jam\n2. Rye\n3. Tea"', TWO),
+    ("Ana,2;3;1 / Bo,3;1;2 / Cy,1;3;2", [*DIGITS, "1 > 3 > 2"]),
     ("Ana,Tea;Jam;Rye / Bo,Jam;Rye;Tea", TWO),
     ("rank,course,student / 2,Jam,A / 1,Tea,A / 1,Jam,B / 3,Rye,A / 3,Tea,B / 2,Rye,B", TWO),
     (
@@ -106,6 +107,9 @@ REFUSED = [
     ("Name,AM choice 1,AM choice 2,PM choice 1,PM choice 2 / Ana,a,b,c,d / Bo,b,a,d,c", ["c > d", "d > c"]),
     ("Name,Choice 1,Choice 2,Choice 3 / Ana,4,0,0 / Bo,5,4,0", ["4", "5 > 4"]),
     ("Name,Preferences,, / Ana,Tea,Jam,Rye / Bo,Jam,Rye,Tea", TWO),
+    ("Name,Mon,Tue,Wed / Ana,x,,x / Bo,,x,", ["Mon ~ Wed", "Tue"]),
+    ("student,project,priority points / A,Tea,3 / A,Jam,2 / A,Rye,1 / B,Jam,3 / B,Rye,2 / B,Tea,1", TWO),
+    ("Course,Ana,Bo / Tea,9,1 / Jam,5,7 / Rye,2,4", TWO),
     ("Wer,Eins,Zwei / Ana,Tea,Jam", ["Tea > Jam"]),
     ("Tea,Jam,Rye / Jam,Rye,Tea", TWO),
     ("student,project,score / A,Tea,9 / A,Jam,5 / A,Rye,1 / B,Jam,3 / B,Rye,2 / B,Tea,1", TWO),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
@@ -148,23 +149,30 @@ def _reading(
     rows = [row for row in every if any(row)]
     filler = _filler(rows)
     if filler is not None:
-        text = f"{quote(filler)} only ever ends a row; if it means no choice, give --blank={filler}"
+        text = (
+            f"{quote(filler)} only ever ends a row; if it means no choice, give --blank={shlex.quote(filler)}"
+        )
         (reading.doubt if any(row.count(filler) > 1 for row in rows) else reading.warn)("blank", text)
         reading.variants.append({"blank": (*(frame.hints.blank or ()), filler)})
     repeated = [repeats([cell for cell in row if cell != filler]) for row in rows]
     if len(rows) > 1 and (most(repeated) if support is Support.NUMBERED else 3 * sum(repeated) > len(rows)):
         reading.doubt("layout", f"{sum(repeated):,} of {len(rows):,} rows would repeat a choice")
+        reading.is_offered = support is Support.NUMBERED or not most(repeated)
     if support is not Support.NUMBERED:
         if most([has_gap(row) for row in rows]):
             reading.doubt("layout", "most rows would skip a choice")
         if pool and all(map(headings.is_level, pool)):
             reading.doubt("layout", "the cells look like levels, not goods")
+            reading.is_offered = False
         if frame.header and reading.names and not frame.is_numeric(columns[0]):
             agents = {row.cell(reading.names[0]) for row in frame.body}
             if overlap({row.cell(k) for row in frame.body for k in columns} - {""}, agents):
                 reading.support = Support.NONE  # they name partners
     if len(columns) == 1 and evidence.separator_in(pool) in tuple(">;|") and len(pool) > 1:
         reading.doubt("layout", f"the cells under {quote(frame.label(columns[0]))} look like lists")
+    if len(rows) > 2 and (word := _lone_word(rows)) not in (None, filler):
+        text = f"{quote(word)} only ever stands alone in a row; if it is no good"
+        reading.warn("blank", f"{text}, give --blank={shlex.quote(str(word))}")
     if pooled:
         _weigh_columns(reading, rows)
     _weigh_rows(reading, every)
@@ -182,6 +190,14 @@ def _filler(rows: Sequence[evidence.Cells]) -> str | None:
         if headings.is_filler(value) or sum(row.count(value) > 1 for row in rows) > 1:
             return value
     return None
+
+
+def _lone_word(rows: Sequence[evidence.Cells]) -> str | None:
+    """Where most rows list several goods, a value that is in none of those may be a remark, as "any" is."""
+    long = [row for row in rows if sum(map(bool, row)) > 1]
+    listed = {cell for row in long for cell in row}
+    lone = (cell for row in rows for cell in row if cell and cell not in listed)
+    return next(lone, None) if 2 * len(long) > len(rows) else None
 
 
 def _weigh_columns(reading: Reading, rows: Sequence[evidence.Cells]) -> None:

@@ -130,6 +130,10 @@ def _columns(sheet: Sheet, names: Names, given: SupplyColumns) -> tuple[_Columns
     if not good and not free:
         raise InputError("no column is left for the goods")
     columns = _Columns(good[0] if good else _good_column(free, body, names), chosen, group or ())
+    cells = [] if chosen is None else [row.cell(chosen) for row in body]
+    if chosen is not None and len(used) > 2 and cells and not any(map(looks_numeric, cells)):
+        cause = f"column {quote(headings[chosen] or chosen + 1)} has no numbers"
+        raise InputError(f"{cause}; name that of the capacities with --capacity-column")
     _tell(columns, {k: text or k + 1 for k, text in headings.items()})
     return columns, body
 

@@ -20,6 +20,7 @@ from exact.numbers.gate import rational
 
 # Where two fit equally well the earlier wins: commas abound inside cells, and tabs never occur there.
 _DELIMITERS = "\t;,|"
+_NAMED = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "bar": "|"}
 _SAMPLE = 200  # rows that decide the delimiter
 
 
@@ -96,7 +97,7 @@ def read_sheet(text: str, delimiter: str | None = None) -> Sheet:
         text, delimiter = text[declared.end() :], declared[1]
     if delimiter is None:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:2_000_000], candidate))
-    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
+    delimiter = _NAMED.get(delimiter, delimiter)
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
         raise InputError(f'the delimiter is one character, or "tab"; got {quote(delimiter)}')
     check_limit(text.count(delimiter), MAX_CELLS, "cells")
@@ -142,16 +143,9 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
         rows = list(islice(filter(None, records), _SAMPLE))
     # In "Ann,Maps;Nets" the semicolons are inside a list, whose first item would pass for a part of the name.
     later = {cell.strip() for row in rows for cell in row[1:]}
-    tails = [re.split("[,;]", row[0])[1:][-1:] for row in rows]
-    if (
-        2
-        * sum(
-            bool(tail and tail[0].strip() and tail[0].strip() in later and not looks_numeric(tail[0]))
-            for tail in tails
-        )
-        >= len(rows)
-        > 1
-    ):
+    heads = [re.fullmatch(r"(.*)[,;] ?([^,;]+)", row[0].strip()) for row in rows]
+    listed = [bool(head and head[2] in later and not looks_numeric(head[1])) for head in heads]
+    if 2 * sum(listed) >= len(rows) > 1:
         return 0, 0
     # A row of one cell and padding counts, unless most are so: then the padding is another program's.
     split, padded = sum(any(map(str.strip, row[1:])) for row in rows), sum(len(row) > 1 for row in rows)

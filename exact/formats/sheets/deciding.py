@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
-from exact.errors import InputError, printable, quote
+from exact.errors import InputError, quote
 from exact.formats.notices import listing, within
 from exact.formats.sheets import headings
 from exact.formats.sheets.as_choices import choice_readings
@@ -16,12 +17,13 @@ from exact.formats.sheets.as_grids import grid_readings
 from exact.formats.sheets.as_lists import list_readings
 from exact.formats.sheets.as_long import long_readings
 from exact.formats.sheets.cells import Sheet
-from exact.formats.sheets.evidence import rank_of
+from exact.formats.sheets.evidence import rank_of, repeats
 from exact.formats.sheets.frames import Frame, frames
 from exact.formats.sheets.hints import Hints
 from exact.formats.sheets.rankings import agents_of, preview
 from exact.formats.sheets.reading import Reading, Support, free_columns, name_columns
 from exact.formats.sheets.selecting import spelt
+from exact.formats.spelling import fold
 from exact.model.instance import Agent
 
 _PROPOSERS = {
@@ -32,6 +34,7 @@ _PROPOSERS = {
     "long": long_readings,
 }
 _OFFERED, _TRIED = 6, 16  # readings in a refusal
+_LEVELS = 12  # words, at most
 _TALLEST = 500  # rows of a sheet that is also tried with its agents in columns
 
 
@@ -116,19 +119,15 @@ def _survivor(readings: Sequence[Reading]) -> Reading | None:
 
 def _refusal(sheet: Sheet, hints: Hints, readings: Sequence[Reading]) -> InputError:
     """Each reading that it offers has been tried with the very options that it shows."""
-    offers: dict[object, str] = {}
+    offers: dict[tuple[Agent, ...], Hints] = {}
     errors = []
-    for _, options in zip(range(_TRIED), _option_sets(sheet, hints, readings), strict=False):
+    for options in islice(_option_sets(sheet, hints, readings), _TRIED):
         try:
             with warnings.catch_warnings(action="ignore"):
-                if (reading := _survivor(_readings(sheet, options))) is None:
-                    continue
-                agents, _ = agents_of(reading)
+                if (reading := _survivor(_readings(sheet, options))) is not None:
+                    offers.setdefault(tuple(agents_of(reading)[0]), options)
         except InputError as error:
             errors.append(error)
-            continue
-        meaning = tuple((agent.name, agent.preference) for agent in agents)
-        offers.setdefault(meaning, f"\n  {printable(preview(agents[0]))}\n      {options.as_arguments()}")
         if len(offers) == _OFFERED:
             break
     levels = _about_levels(frames(sheet.turned() if hints.agents_in_columns else sheet, hints)[0])
@@ -147,11 +146,19 @@ def _refusal(sheet: Sheet, hints: Hints, readings: Sequence[Reading]) -> InputEr
         "it can be read in several ways" if len(offers) > 1 else "nothing confirms a reading"
     )
     text = f"cannot tell how to read the sheet: {cause}. If one of these is right, add its options:"
+    lines = [f"  {_sample(agents, offers)}\n      {each.as_arguments()}" for agents, each in offers.items()]
     return InputError(
-        text
-        + "".join(list(offers.values()))
-        + f"\nIf none is, {levels or 'adjust the options of the nearest'}"
+        "\n".join([text, *lines, f"If none is, {levels or 'adjust the options of the nearest'}"])
     )
+
+
+def _sample(agents: tuple[Agent, ...], offers: Iterable[tuple[Agent, ...]]) -> str:
+    """The first agent; and, if another reading gives her the same, the first in whom they differ."""
+    twins = [other for other in offers if other[0] == agents[0] and other != agents]
+    different = (
+        agent for k, agent in enumerate(agents) if any(other[k : k + 1] != (agent,) for other in twins)
+    )
+    return "; ".join(map(preview, [agents[0], *islice(different, 1)]))
 
 
 def _option_sets(sheet: Sheet, hints: Hints, readings: Sequence[Reading]) -> Iterator[Hints]:
@@ -164,8 +171,8 @@ def _option_sets(sheet: Sheet, hints: Hints, readings: Sequence[Reading]) -> Ite
 
     turned = []
     if hints.agents_in_columns is None and hints.columns is None and len(sheet.rows) <= _TALLEST:
-        turned = [each for each in again(agents_in_columns=True) if each.support]
-    sound = [each for each in turned if not each.doubts]
+        turned = again(agents_in_columns=True)
+    sound = [each for each in turned if each.support and not each.doubts]
     strays = sorted({row for each in readings if each.support == readings[0].support for row in each.strays})
     if strays and hints.skip_rows is None:
         yield from (each.options() for each in sound[:1])
@@ -174,13 +181,21 @@ def _option_sets(sheet: Sheet, hints: Hints, readings: Sequence[Reading]) -> Ite
         )
         yield replace(readings[0].options(), skip_rows=("0",))
         return
-    grids = [each for each in turned if each.layout != "choices"]
+    of_goods = any("seems to list goods" in text for each in readings[:1] for text in each.doubts)
+    grids = [
+        each
+        for each in turned
+        if each.layout == "ranks" and (of_goods or not readings[0:1] or not readings[0].support)
+    ]
     scores = (
         []
         if hints.settles("layout") or not any(each.layout == "ranks" for each in readings[:1])
         else again(higher_is_better=True)
     )
-    for reading in [*readings[:1], *sound[:1], *scores[:1], *readings[1:], *grids[:1]]:
+    if len(marks := _words(frames(sheet.turned() if hints.agents_in_columns else sheet, hints)[0])) == 1:
+        yield from (each.options() for each in again(levels=tuple(marks))[:1])  # a grid of ticks
+    readings = [each for each in readings if each.is_offered]
+    for reading in [*readings[:1], *sound[:1], *scores[:1], *grids[:1], *readings[1:]]:
         options = reading.options()
         variants = [replace(options, **changes) for changes in reading.variants]
         yield from (each for each in variants if not each.higher_is_better)
@@ -192,16 +207,25 @@ def _option_sets(sheet: Sheet, hints: Hints, readings: Sequence[Reading]) -> Ite
         yield from (each for each in variants if each.higher_is_better)
 
 
-def _about_levels(frame: Frame) -> str:
-    """What to do if the cells are a few words. Only the user knows their order."""
-    free = free_columns(frame, name_columns(frame, ()))
-    cells = [
-        row.cell(k) for k in free for row, folded in zip(frame.body, frame.cells[k], strict=True) if folded
+def _words(frame: Frame) -> list[str]:
+    """The words under a header, if they are so few that they could be levels."""
+    columns = [
+        k for k in free_columns(frame, name_columns(frame, ())) if not headings.is_remark(frame.heading(k))
     ]
-    words = [cell for cell in dict.fromkeys(cells) if rank_of(cell) is None]
-    few = 2 * len(words) <= len(cells) or any(headings.is_level(word.lower()) for word in words)
-    if not frame.header or not words or not (few or frame.hints.levels or frame.hints.layout == "levels"):
-        return ""
+    cells = [
+        row.cell(k) for k in columns for row, folded in zip(frame.body, frame.cells[k], strict=True) if folded
+    ]
+    words = list({fold(cell): cell for cell in cells if rank_of(cell) is None}.values())
+    repeated = any(map(repeats, frame.rows(columns))) or any(map(headings.is_level, map(fold, words)))
     return (
-        f"the cells hold words: {listing(words)}; if they are levels, order them, best first, with --levels"
+        words if frame.header and (repeated or frame.hints.layout == "levels" or frame.hints.levels) else []
     )
+
+
+def _about_levels(frame: Frame) -> str:
+    """Only the user knows their order."""
+    words = _words(frame)
+    if not words or (len(words) > _LEVELS and frame.hints.layout != "levels"):
+        return ""
+    remedy = "order them, best first, with --levels, and give the unacceptable ones to --blank"
+    return f"the cells hold words: {listing(words)}; if they are levels, {remedy}"

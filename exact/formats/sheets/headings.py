@@ -62,6 +62,7 @@ _SCORE = re.compile(
     r"\b(?:rat(?:e|ings?)|scores?|points?|stars?|scale|bids?|weights?|utility|values?|votes?|interest(?:ed)?"
     r"|how (?:much|keen|likely|well)|punkte|bewert\w*|note[rz]|puntos|puntuaci\w*)\b"
 )
+_POINTS = re.compile(r"\b(?:scores?|points|stars)\b")  # these outweigh a word such as "rank"
 _IS = r"(?:is |for |being |as |means )?(?:the |your )?"
 _BEST = rf"{_IS}(?:best|most|top|first|high|favou?rite|very|love|strong)"
 _WORST = rf"{_IS}(?:worst|least|low|last|not)"
@@ -80,7 +81,7 @@ _LEVEL = re.compile(
     r"|like|dislike|love|(?:dis)?agree|conflict|if need be|ja|nein|oui|non)"
 )
 _FILLER = re.compile(
-    r"0|-1|9{2,}|x|any\w*|no .*|none .*|nothing|other|don.?t .*|keine?.*|egal|aucune?|ningun\w*"
+    r"0|-1|9{2,}|x|any\w*|no .*|no.?pref.*|none .*|nothing|other|don.?t .*|keine?.*|egal|aucune?|ningun\w*"
 )
 _TIMESTAMP = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}(?:[ T,]+[0-9]{1,2}:[0-9]{2}.*)?")
 
@@ -172,7 +173,9 @@ def direction(texts: Sequence[str]) -> str | None:
         return "scores"
     if any(re.search(rf"\b1 {_BEST}", text) for text in plain):
         return "ranks"
-    scored = [text for text in plain if _SCORE.search(text) and not _ORDER.search(text)]
+    scored = [
+        text for text in plain if _POINTS.search(text) or (_SCORE.search(text) and not _ORDER.search(text))
+    ]
     in_a_sentence = any(text.count(" ") > 4 for text in scored)
     return "scores" if in_a_sentence or 2 * len(scored) > sum(map(bool, plain)) else None
 

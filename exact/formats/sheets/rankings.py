@@ -178,6 +178,15 @@ def _goods(cells: Counter[str]) -> dict[str, str]:
     odd = [forms[0] for folded, forms in spellings.items() if not folded.isdecimal()]
     if odd and 2 * len(odd) < len(spellings):
         warn(f"most choices are numbers, but these are goods too: {listing(odd)}; --blank leaves a word out")
+    parts = {folded: re.split(r" ?[,;/&+] ?| or | and | ?\(.*\)$", folded[:200]) for folded in spellings}
+    joined = [
+        folded
+        for folded, each in parts.items()
+        if each[1:] and all(part in spellings for part in filter(None, each))
+    ]
+    warn_each(
+        [f"{quote(spellings[folded][0])} is one good, though it is made of others" for folded in joined]
+    )
     packed = [good for good in spellings if re.search(r"[;>|]|,.*,", good)]
     if 2 * len(packed) > len(spellings):
         warn(f"a cell is one good, even {quote(packed[0])}; give each choice a column, or --layout list")

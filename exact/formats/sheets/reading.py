@@ -41,6 +41,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     variants: list[dict[str, Any]] = field(default_factory=list)
     strays: list[int] = field(default_factory=list)  # rows that may be no agent's
+    is_offered: bool = True  # in a refusal
 
     def doubt(self, option: Option, text: str) -> None:
         if not self.frame.hints.settles(option):

@@ -32,7 +32,7 @@ def _description(reading: Reading, agents: int, left: Sequence[int]) -> str:
     def labels(columns: Sequence[int]) -> str:
         return f"column{'s' if len(columns) > 1 else ''} {listing(list(map(frame.label, columns)))}"
 
-    values = "scores, highest best," if hints.higher_is_better else "ranks, 1 best,"
+    values = "scores, highest best," if hints.higher_is_better else "ranks, lowest best,"
     if hints.levels:
         values = f"the levels {listing(hints.levels)}, best first,"
     kind = {
