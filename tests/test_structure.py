@@ -48,4 +48,5 @@ def test_the_only_import_circles_are_those_that_a_public_method_needs():
                 graph.add_edges_from((name, each if each in MODULES else node.module) for each in targets)
     graph.remove_edge("exact.model.instance", "exact.model.schema.instance_schema")  # Instance.from_dict
     graph.remove_edge("exact.polymatroids.base", "exact.polymatroids.derived")  # restrict, truncate, ...
+    graph.remove_edge("exact.model.preferences", "exact.model.grouped")  # Utility.from_weights
     assert list(nx.simple_cycles(graph)) == []

@@ -79,6 +79,8 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         )
     written = instance.to_dict()
     linear = all("points" in part for agent in written["agents"] for part in agent.get("utility", ()))
+    if any("groups" in agent for agent in written["agents"]):
+        raise InputError("a certificate needs separable utilities, and an agent has groups")
     if not linear or not all(isinstance(stage.time, mpq) for stage in outcome.stages):
         raise InputError("a certificate needs rankings, weights or points, all in rational numbers")
     totals = outcome.allocation.good_totals()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from gmpy2 import lcm, mpq
 
@@ -12,6 +12,7 @@ from exact.mechanisms.curved import curved_monotone
 from exact.mechanisms.growth import watch_digits
 from exact.mechanisms.market import Amounts, Market
 from exact.model.curves.curve import Bend, bends_of
+from exact.model.grouped import Grouped
 from exact.model.instance import Agent, Instance
 from exact.model.outcome import Outcome, Stage
 from exact.model.preferences import Ranking, Utility
@@ -46,7 +47,10 @@ def monotone_in(market: Market) -> Outcome:
     instance, wanted, stages = market.instance, utilities(market), _first_stages(market)
     if _curved(wanted):
         return curved_monotone(instance, wanted, stages)
-    consumers = [_Consumer(market, k, utility) for k, utility in enumerate(wanted)]
+    consumers = [
+        (_GroupedConsumer if isinstance(u, Grouped) else _Consumer)(market, k, u)
+        for k, u in enumerate(wanted)
+    ]
     for stage in _run(market, market.filling(), consumers, instance.demand):
         stages.append(stage)
         watch_digits(stages, len(instance.goods))
@@ -63,8 +67,10 @@ def monotone_as_printed(instance: Instance) -> Outcome:
     """
     market = Market(instance)
     wanted, stages = utilities(market), _first_stages(market)
-    if _curved(wanted):
-        raise InputError("monotone-as-printed needs piecewise linear curves; use the mechanism monotone")
+    if _curved(wanted) or any(isinstance(utility, Grouped) for utility in wanted):
+        raise InputError(
+            "monotone-as-printed needs piecewise linear curves, without groups; use the mechanism monotone"
+        )
     held: list[Amounts] = [{} for _ in wanted]
     while True:
         filling = market.filling()
@@ -100,8 +106,12 @@ def utilities(market: Market) -> list[Utility]:
     ]
 
 
-def _curved(wanted: Iterable[Utility]) -> bool:
-    return not all(bends_of(curve) for utility in wanted for curve in utility.curves)
+def _curved(wanted: Sequence[Utility]) -> bool:
+    separable = [utility for utility in wanted if not isinstance(utility, Grouped)]
+    curved = not all(bends_of(curve) for utility in separable for curve in utility.curves)
+    if curved and len(separable) < len(wanted):
+        raise InputError("if one agent has groups, the curves of the others must be piecewise linear")
+    return curved
 
 
 def _first_stages(market: Market) -> list[Stage]:
@@ -128,7 +138,8 @@ def _run(
         for consumer in active if taps or saturated else ():
             if consumer.since is before:  # one long subtraction serves them all
                 consumer.level, consumer.since = consumer.level + consumer.speed * step, now
-        changed = [c for c in active if c.freeze(taps, now) or (c.due is not None and c.due == now)]
+        frozen = dict.fromkeys(taps)
+        changed = [c for c in active if c.freeze(frozen, now) or (c.due is not None and c.due == now)]
         if taps or saturated or (end is not None and now == end):
             levels = {agent.name: c.level_at(now) for c in active for agent in c.cohort}
             yield Stage(now, market.in_order(saturated), levels)
@@ -155,15 +166,19 @@ class _Consumer:
 
     def __init__(self, market: Market, index: int, utility: Utility) -> None:
         self.cohort = market.cohorts[index]
-        pairs = zip(market.taps(index, utility), utility.curves, strict=True)
-        bends = [(tap, bend) for tap, curve in pairs for bend in bends_of(curve)]
-        self.ahead = sorted(bends, key=lambda pair: pair[1].level)[::-1]
+        self.ahead = self._bends(market.taps(index, utility), utility)
         self.pieces: dict[Tap, Bend] = {}  # the piece that each started, unfrozen class is on
         self.flowing: dict[Tap, Scalar] = {}  # the slopes of those that are not flat
         self.slope = ZERO  # their sum
         self.level = self.since = self.speed = ZERO
         self.due: Scalar | None = None  # when λ reaches the next bend
         self.held: Amounts = {}
+
+    def _bends(self, taps: Sequence[Tap], utility: Utility) -> list[tuple[Tap, Bend]]:
+        """Those of all her curves, the next one last."""
+        pairs = zip(taps, utility.curves, strict=True)
+        bends = [(tap, bend) for tap, curve in pairs for bend in bends_of(curve)]
+        return sorted(bends, key=lambda pair: pair[1].level)[::-1]
 
     def level_at(self, now: Scalar) -> Scalar:
         if now is not self.since:
@@ -194,9 +209,10 @@ class _Consumer:
         self.due = filling.now + (ahead[-1][1].level - level) / self.speed if ahead else None
         return self.speed * size - before
 
-    def freeze(self, taps: Iterable[Tap], now: Scalar) -> bool:
+    def freeze(self, taps: Collection[Tap], now: Scalar) -> bool:
         """Keep the amounts of those ``taps`` that are hers, and say whether there were any."""
-        mine = [tap for tap in taps if tap in self.pieces]
+        fewer, more = (taps, self.pieces) if len(taps) < len(self.pieces) else (self.pieces, taps)
+        mine = [tap for tap in fewer if tap in more]
         if mine:
             self.held |= self._amounts({tap: self.pieces.pop(tap) for tap in mine}, now)
             for tap in mine:
@@ -213,3 +229,19 @@ class _Consumer:
             if held := amount + slope * (level - start) if start else slope * level:
                 amounts[tap] = held
         return amounts
+
+
+class _GroupedConsumer(_Consumer):
+    """With groups there are no bends ahead. Instead every good turns whenever one of the others freezes."""
+
+    def _bends(self, taps: Sequence[Tap], utility: Utility) -> list[tuple[Tap, Bend]]:
+        assert isinstance(utility, Grouped)
+        self.utility, self.taps = utility, dict(zip(utility.goods, taps, strict=True))
+        return []
+
+    def plan(self, filling: Filling, changes: dict[Tap, Scalar]) -> Scalar:
+        level, held = self.level_at(filling.now), self.unfrozen(filling.now)
+        slopes = self.utility.slopes([good for good, tap in self.taps.items() if tap not in filling.frozen])
+        for good, slope in slopes.items():
+            self.ahead.append((self.taps[good], Bend(level, held.get(self.taps[good], ZERO), slope)))
+        return super().plan(filling, changes)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from exact.errors import InputError, at, counted
 from exact.model.allocation import Allocation, Row, from_rows, rows_of
 from exact.model.curves.levels import least_level
+from exact.model.grouped import Grouped
 from exact.model.html import html_table
 from exact.model.instance import Agent, Instance
 from exact.model.preferences import Ranking
@@ -150,6 +151,8 @@ def row_at(outcome: Outcome, agent: Agent, now: Scalar) -> Row:
     final, held = preference.amounts(row), agent.share * now
     if held >= total(final):
         return row
+    if isinstance(preference, Grouped):
+        return preference.on_the_way(row, held)
     if isinstance(preference, Ranking):
         starts = accumulate(final, initial=ZERO)
         amounts = [

@@ -1,4 +1,4 @@
-"""What an agent wants: a ranking of classes of goods, or a separable disutility on them."""
+"""What an agent wants: a ranking of classes of goods, or a convex disutility on them."""
 
 from __future__ import annotations
 
@@ -100,8 +100,21 @@ class Utility(_Classes):
         self._set(tuple(entry(goods) for goods, _ in pairs))
 
     @classmethod
-    def from_weights(cls, weights: Mapping[Any, object]) -> Utility:
-        """The quadratic disutility Σ x(e)²/w(e) of (35)."""
+    def from_weights(
+        cls, weights: Mapping[Any, object], groups: Iterable[tuple[Iterable[Any], object]] = ()
+    ) -> Utility:
+        """The quadratic disutility Σ x(e)²/w(e) of (35).
+
+        Each of ``groups``, which are nested or disjoint, is some goods G with a weight w, and adds x(G)²/w.
+        The utility is then not separable, and has no ``curves``.
+
+        >>> Utility.from_weights({"a": 1, "b": 1}, groups=[("ab", 2)]).disutility({"a": 1, "b": 1})
+        mpq(4,1)
+        """
+        if listed := list(groups):
+            from exact.model.grouped import Grouped  # which builds on this class
+
+            return Grouped(weights, listed)
         pairs = []
         for goods, weight in weights.items():
             try:
@@ -128,7 +141,19 @@ class Utility(_Classes):
         for good, amount in held.items():
             if amount and good not in acceptable:
                 raise InputError(f"good {quote(good)} is unacceptable to this agent, so it has no disutility")
+        return self._value(held)
+
+    def _value(self, held: Mapping[str, Scalar]) -> Scalar:
         return total(curve.disutility(x) for curve, x in zip(self.curves, self.amounts(held), strict=True))
+
+    def _margins(self, bundle: Mapping[str, Scalar]) -> list[tuple[Scalar, Scalar]]:
+        pairs = zip(self.curves, self.amounts(bundle), strict=True)
+        return [(curve.derivative(x), curve.derivative(x, right=True)) for curve, x in pairs]
+
+    def _renamed(self, names: Mapping[str, str]) -> Utility:
+        return Utility(
+            zip(([names[good] for good in goods] for goods in self.classes), self.curves, strict=True)
+        )
 
     def level(self, amount: object, goods: Iterable[Hashable] | None = None) -> Scalar:
         """λ(i, F, α) of (11): the least λ at which the classes that meet F = ``goods`` hold α in all.
@@ -208,7 +233,11 @@ def merge_key(preference: Preference) -> Hashable:
 
 def with_goods_renamed(preference: Preference, names: Mapping[str, str]) -> Preference:
     """The same preference for goods under other names."""
-    classes = [[names[good] for good in goods] for goods in preference.classes]
     if isinstance(preference, Ranking):
-        return Ranking(classes)
-    return Utility(zip(classes, preference.curves, strict=True))
+        return Ranking([names[good] for good in goods] for goods in preference.classes)
+    return preference._renamed(names)
+
+
+def margins_of(utility: Utility, bundle: Mapping[str, Scalar]) -> list[tuple[Scalar, Scalar]]:
+    """For each class, the derivative of her disutility at a bundle: from the left, and from the right."""
+    return utility._margins(bundle)

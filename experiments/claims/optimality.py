@@ -11,7 +11,7 @@ from exact.errors import NotApplicable, braces, quote
 from exact.mechanisms.epsilon import EpsilonOutcome, epsilon_instance
 from exact.model.allocation import Allocation
 from exact.model.instance import Agent
-from exact.model.preferences import Preference, Ranking, Utility
+from exact.model.preferences import Preference, Ranking, Utility, margins_of
 from exact.numbers.gate import ONE, ZERO, Scalar
 from exact.numbers.simplex import Optimal, maximize
 from experiments.claims import literal, process
@@ -42,9 +42,8 @@ def _suboptimal(
     count = len(utility.classes)
     rows, bounds = _base_rows(ranks, goods, count)
     now = ZERO
-    for k, (members, curve) in enumerate(zip(utility.classes, utility.curves, strict=True)):
+    for k, (members, (left, right)) in enumerate(zip(utility.classes, margins_of(utility, x), strict=True)):
         amount = held(x, members)
-        left, right = curve.derivative(amount), curve.derivative(amount, right=True)
         now += left * amount
         for slope in (left, right):
             rows.append(
@@ -67,8 +66,8 @@ def _alone(subject: Subject, agent: Agent, preference: Preference) -> Vector:
 def _cheaper_exchanges(agent: Agent, utility: Utility, ranks: Ranks, x: Vector) -> Iterator[Witness]:
     """The remark after (14): if f is in dep(x, e), more of e costs at least what less of f saves."""
     margins = {
-        good: (goods, curve.derivative(held(x, goods)), curve.derivative(held(x, goods), right=True))
-        for goods, curve in zip(utility.classes, utility.curves, strict=True)
+        good: (goods, *slopes)
+        for goods, slopes in zip(utility.classes, margins_of(utility, x), strict=True)
         for good in goods
     }
     for good, (goods, _, cost) in margins.items():

@@ -30,8 +30,8 @@ class Domain:
     """All instances of one size.
 
     ``preferences`` is ``strict``, ``weak``, ``dichotomous``, ``strict-partial``, ``weak-partial``,
-    ``single-peaked``, ``weights:K``, ``grid:K`` or a list of rankings. ``supply`` is ``unit``, ``matroids``,
-    ``polymatroids:K`` or one polymatroid. Each agent's share runs from 1 to ``shares``.
+    ``single-peaked``, ``weights:K``, ``grid:K``, ``groups:K`` or a list of rankings. ``supply`` is ``unit``,
+    ``matroids``, ``polymatroids:K`` or one polymatroid. Each agent's share runs from 1 to ``shares``.
 
     >>> domain = Domain(3, 3)
     >>> domain.size, len(list(domain.classes()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from math import comb, factorial, perm
 from string import ascii_lowercase
@@ -13,7 +13,7 @@ from typing import Literal, TypeAlias
 
 from gmpy2 import mpq
 
-from exact.axioms.reports import every_curve, every_preference
+from exact.axioms.reports import every_curve, every_preference, has_groups
 from exact.axioms.statements.orders import every_order, is_listed
 from exact.errors import InputError
 from exact.model.instance import Agent, Instance, with_parts
@@ -86,7 +86,10 @@ class Listing:
     def type_count(self) -> int:
         kind, size = self.preferences, self.goods
         if ":" in kind:
-            return int(len(every_curve(kind)) ** size * self.shares)
+            choices = len(every_curve(kind))
+            return int(
+                choices**size * (_weighted_families(size, choices) if has_groups(kind) else 1) * self.shares
+            )
         if is_listed(kind):
             return sum(self.shares for _ in every_order(kind, self.names))
         if kind == "single-peaked":
@@ -179,6 +182,23 @@ class Listing:
         """The same as :meth:`profiles`, as instances."""
         instance = self.builder(ranks)
         return ((instance(types), weight) for types, weight in self.profiles(ranks, prefix, symmetry))
+
+
+@cache
+def _weighted_families(goods: int, weights: int) -> int:
+    """The ways to choose groups with weights, but not the whole; by the largest with the first good."""
+
+    def with_whole(size: int) -> int:
+        return _weighted_families(size, weights) * (1 + weights if size > 1 else 1)
+
+    parts = (
+        comb(goods - 1, size - 1)
+        * _weighted_families(size, weights)
+        * (weights if size > 1 else 1)
+        * with_whole(goods - size)
+        for size in range(1, goods)
+    )
+    return sum(parts) if goods > 1 else 1
 
 
 def magnitude(count: int) -> str:

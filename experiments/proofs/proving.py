@@ -80,7 +80,7 @@ def prove(
         raise InputError(
             f"a proof has an unknown for every set of goods, and at most {MAX_GOODS} goods", "goods"
         )
-    if listing_of(domain).tied or domain.preferences.startswith("grid"):
+    if listing_of(domain).tied or domain.preferences.startswith(("grid", "groups")):
         cause = f"a proof is about strict rankings or weights:K, not {quote(domain.preferences)}"
         raise InputError(cause, "preferences")
     assumptions = [assume] if isinstance(assume, str) else list(assume or ())

@@ -9,6 +9,7 @@ from functools import cached_property
 from math import factorial
 from typing import Any
 
+from exact.axioms.reports import has_groups
 from exact.axioms.statements.orders import is_restricted
 from exact.errors import InputError, counted
 from exact.model.instance import Instance
@@ -188,6 +189,8 @@ class Sample(Source):
     def require_feasible(self, plan: Plan) -> None:
         if type(self.draws) is not int or self.draws < 1:
             raise InputError("it must be 1 or more", "sample")
+        if has_groups(self.domain.preferences):
+            raise InputError("utilities with groups are listed, not sampled; leave out --sample", "sample")
         if self.model != "impartial" and is_restricted(self.domain.preferences):
             raise InputError(
                 "single-peaked or listed preferences are drawn uniformly, without a model", "model"

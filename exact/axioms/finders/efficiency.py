@@ -13,9 +13,10 @@ from exact.axioms.finders.feasibility import breaches
 from exact.errors import IncompleteError, NotApplicable, counted, quote
 from exact.model.allocation import Allocation, rows_of
 from exact.model.curves.curve import bends_of
+from exact.model.grouped import Grouped
 from exact.model.instance import Agent, Instance
 from exact.model.names import goods_of
-from exact.model.preferences import Ranking, Utility, entries_of
+from exact.model.preferences import Ranking, Utility, entries_of, margins_of
 from exact.numbers.gate import ONE, ZERO, Scalar
 from exact.numbers.simplex import Optimal, maximize
 
@@ -105,8 +106,9 @@ def sd_improvements(subject: Subject) -> Violations:
 def _margins(graph: Exchanges, agent: Agent) -> list[tuple[Scalar, Scalar | None]]:
     """For each class, what a little more costs her, and what a little less saves if she holds any."""
     assert isinstance(agent.preference, Utility)
-    pairs = zip(agent.preference.curves, agent.preference.amounts(graph.rows[agent.name]), strict=True)
-    return [(curve.derivative(x, right=True), curve.derivative(x) if x else None) for curve, x in pairs]
+    row = graph.rows[agent.name]
+    pairs = zip(margins_of(agent.preference, row), agent.preference.amounts(row), strict=True)
+    return [(right, left if x else None) for (left, right), x in pairs]
 
 
 def _descent(
@@ -130,7 +132,7 @@ def _disutilities(subject: Subject, new: Allocation, agents: Sequence[Agent]) ->
 
 
 def _better_responses(subject: Subject) -> Violations:
-    """A separable convex function on a base polytope is least where no single exchange lowers it."""
+    """On a base polytope, a separable or smooth convex function is least where no exchange lowers it."""
     graph = Exchanges(subject)
     shared = graph.arcs
     for agent in subject.unlike:
@@ -154,7 +156,8 @@ def _pareto_improvements(subject: Subject) -> Violations:
     """Disutility is strictly convex in the class amounts. So if anything improves on the allocation,
     some direction lowers it, to first order, for every agent whose class amounts it changes."""
     gainers = list(subject.instance.agents)
-    if not all(bends_of(curve) for agent in gainers for curve in getattr(agent.preference, "curves", ())):
+    separable = [agent.preference for agent in gainers if not isinstance(agent.preference, Grouped)]
+    if not all(bends_of(curve) for wanted in separable for curve in getattr(wanted, "curves", ())):
         raise NotApplicable("it is decided by a linear program, for weights and piecewise-linear curves only")
     graph = Exchanges(subject)
     require_small(subject.instance)

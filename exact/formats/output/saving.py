@@ -16,7 +16,7 @@ from exact.model.instance import Instance
 _WIDTH = 100
 # The keys under which text is a number, and so may lose its quotes. Under any other it is a name.
 _NUMBERS = {"demand", "max_per_good", "share", "capacity", "capacities", "rank", "ranks"}
-_NUMBERS |= {"weights", "vectors", "points"}
+_NUMBERS |= {"weights", "weight", "vectors", "points"}
 # The keys of these tables are names, which say nothing about their values.
 _BY_NAME = {"capacities", "weights", "vectors", "edges", "covers"}
 

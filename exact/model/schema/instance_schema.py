@@ -73,12 +73,19 @@ def _agent(number: int, data: object, readers: Mapping[str, Callable[[Any], Pref
         with suppress(InputError):
             return Agent(data.get("name", number), readers["ranking"](data["ranking"]))
     _refuse_misplaced(data)
-    table = record(data, [], ["name", "share", *_PREFERENCES])
+    table = record(data, [], ["name", "share", "groups", *_PREFERENCES])
     given = [key for key in _PREFERENCES if key in table]
     if len(given) != 1:
         found = " and ".join(given) or "none of them"
         raise InputError(f"an agent has exactly one of ranking, weights and utility; this one has {found}")
     preference = value_of(table, given[0], readers[given[0]])
+    if "groups" in table:
+        if given != ["weights"]:
+            raise InputError(
+                f"groups go with weights, not with {'a ranking' if 'ranking' in given else 'curves'}",
+                "groups",
+            )
+        preference = Utility.from_weights(by_name(table["weights"]), _sets(table, "groups", "weight"))
     return Agent(table.get("name", number), preference, table.get("share", ONE))
 
 
