@@ -8,6 +8,7 @@ from experiments.publications.classics.bogomolnaia_moulin import bogomolnaia_mou
 from experiments.publications.classics.egalitarian import dutta_ray_1989, fujishige_1980
 from experiments.publications.classics.manipulations import katta_sethuraman_2006, kojima_2009
 from experiments.publications.classics.quotas import budish_che_kojima_milgrom_2013
+from experiments.publications.classics.theorems import classic_theorems
 from experiments.publications.documents import NOTICE, template
 from experiments.publications.fujishige_sano_zhan import fujishige_sano_zhan_2018
 from experiments.publications.paper import Paper
@@ -23,6 +24,7 @@ PAPERS: dict[str, Callable[[Paper], None]] = {
     for builder in (
         fujishige_sano_zhan_2018,
         bogomolnaia_moulin_2001,
+        classic_theorems,
         katta_sethuraman_2006,
         kojima_2009,
         budish_che_kojima_milgrom_2013,

@@ -136,6 +136,20 @@ class Paper:
         return data
 
 
+def jobs_of(paper: Paper) -> int | None:
+    return paper._jobs
+
+
+def slow_text(paper: Paper, name: str, text: Callable[[], str]) -> bool:
+    """Declare ``stored/NAME``, which only a full run computes. Says whether the folder then has it."""
+    contents, path = paper._contents, f"stored/{name}"
+    if paper._full:
+        contents.computed[path] = text()
+    else:
+        (contents.stored if (contents.folder / path).exists() else contents.absent).append(path)
+    return path not in contents.absent
+
+
 def require_file_name(kind: str, name: object) -> None:
     """Refuse a name that is not safe as a file's on every system, and in LaTeX."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}", name):

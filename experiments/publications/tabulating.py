@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
+from exact import verify
 from exact.axioms.axiom import Witness
 from exact.errors import counted
 from exact.formats.output.tabular import Cell
@@ -14,7 +16,10 @@ from exact.model.outcome import Outcome
 from exact.model.preferences import Preference, Ranking, is_strict
 from exact.numbers.gate import Scalar, total
 from exact.polymatroids import Polymatroid
-from experiments.domains.domain import Domain
+from exact.polymatroids.base import loops_of
+from experiments.domains.domain import Domain, listing_of
+from experiments.existence.asking import exists
+from experiments.existence.existence import Existence
 from experiments.publications.documents import require
 from experiments.publications.paper import Paper
 from experiments.running.result import Result
@@ -39,7 +44,14 @@ def preference_text(preference: Preference) -> str:
     if isinstance(preference, Ranking):
         entries = [goods[0] if len(goods) == 1 else braced(goods) for goods in preference.classes]
         return ("" if is_strict(preference) else " ").join(entries)
-    return vector(preference.to_dict()["weights"].values())
+    data = preference.to_dict()
+    groups = (f", and {group['weight']} on {braced(group['goods'])}" for group in data.get("groups", ()))
+    return vector(data["weights"].values()) + "".join(groups)
+
+
+def matrix_text(allocation: Allocation) -> str:
+    """Each agent's amounts in turn."""
+    return " ".join(map(vector, allocation.to_matrix()))
 
 
 def profile_text(instance: Instance) -> str:
@@ -77,7 +89,7 @@ def domain_text(domain: Domain) -> str:
 
 
 def search_domain(
-    paper: Paper, claim: str, domain: Domain, mechanism: str | None = None, **options: bool
+    paper: Paper, claim: str, domain: Domain, mechanism: str | None = None, **options: Any
 ) -> Result:
     """Search a domain, all of which the claim must apply to."""
     settings = {"preferences": domain.preferences, "supply": domain.supply, "shares": domain.shares}
@@ -86,6 +98,26 @@ def search_domain(
     )
     require(not result.skipped, f"{claim} applies to every instance with {domain}")
     return result
+
+
+def settled(axioms: Sequence[str], domain: Domain, *, unique: bool = False) -> Existence:
+    """Whether any mechanism has some axioms, with its certificate verified if it has one."""
+    settings: dict[str, Any] = {
+        "preferences": domain.preferences,
+        "supply": domain.supply,
+        "demand": domain.demand,
+    }
+    found = exists(axioms, domain.agents, domain.goods, **settings, unique=unique, jobs=1)
+    require(found.verdict != "incomplete", f"{', '.join(axioms)} is settled with {domain}")
+    require(found.certificate is None or verify(found.certificate), "each certificate verifies")
+    return found
+
+
+def loopless(goods: int, bound: int) -> list[Polymatroid]:
+    """One of each class of integer polymatroids whose goods have ranks from 1 to ``bound``."""
+    listing = listing_of(Domain(1, goods, supply=f"polymatroids:{bound}"))
+    supplies = map(listing.polymatroid, listing.tables("all"))
+    return [supply for supply in supplies if not loops_of(supply)]
 
 
 def refutation(paper: Paper, name: str, result: Result) -> tuple[Instance, Witness]:

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from gmpy2 import mpq
 
 from exact import Instance, check, plot, solve
 from exact.formats.output.tabular import Cell
+from exact.numbers.text import to_decimal
 from experiments.domains.domain import Domain
+from experiments.measures.measuring import measure
 from experiments.publications.documents import readme, require, template
-from experiments.publications.paper import Paper
+from experiments.publications.paper import Paper, jobs_of
 from experiments.publications.tabulating import (
+    matrix_text,
     profile_text,
     search_domain,
     side_by_side,
-    vector,
     witness_text,
 )
 
@@ -60,6 +65,8 @@ def bogomolnaia_moulin_2001(paper: Paper) -> None:
     incentives = [axiom for axiom in OF_MECHANISMS if axiom.endswith("strategyproof")]
     paper.slow_table("larger-incentives", _header([4]), lambda: _failures(paper, incentives, [4]))
     paper.slow_table("census", ["axiom", "profiles", "classes run", "failures"], lambda: _census(paper))
+    header = ["agents and goods", "profiles", "manipulable", "%", "dominates priority", "%", "equals it", "%"]
+    paper.slow_table("how-often", header, lambda: _how_often(paper))
     values: dict[str, Cell] = {
         "profile": profile_text(instance),
         "trade": witness_text(dominated).partition(": ")[2],
@@ -71,9 +78,7 @@ def bogomolnaia_moulin_2001(paper: Paper) -> None:
 
 def _class_row(instance: Instance, size: int) -> list[Cell]:
     serial, priority = (solve(instance, mechanism).allocation for mechanism in MECHANISMS)
-    matrices = (
-        " ".join(vector(x[agent][good] for good in instance.goods) for agent in x) for x in (serial, priority)
-    )
+    matrices = map(matrix_text, (serial, priority))
     answers = (
         serial.to_dict() == priority.to_dict(),
         check(instance, "sd-strategyproof", "serial").status == "violated",
@@ -94,6 +99,16 @@ def _failures(paper: Paper, axioms: Sequence[str], sizes: Sequence[int]) -> Iter
 
 
 def _census(paper: Paper) -> Iterator[list[Cell]]:
-    for axiom in ("sd-envy-free", "sd-efficient"):
+    for axiom in ("sd-envy-free", "sd-efficient", "weak-sd-strategyproof"):
         result = search_domain(paper, axiom, Domain(5, 5), "serial", count=True)
         yield [axiom, result.instances, result.classes, result.violations]
+
+
+def _how_often(paper: Paper) -> Iterator[list[Cell]]:
+    for size in range(2, 6):
+        lies = search_domain(paper, "sd-strategyproof", Domain(size, size), "serial", count=True)
+        compared = measure("dominance", size, size, "serial", against="priority", jobs=jobs_of(paper))
+        require(compared.complete and "dominated" not in compared.labels, "priority never dominates serial")
+        counts = (lies.violations, *(compared.labels.get(label, 0) for label in ("dominates", "equal")))
+        cells = ((count, to_decimal(mpq(100 * count, lies.instances), 2)) for count in counts)
+        yield [size, lies.instances, *chain.from_iterable(cells)]

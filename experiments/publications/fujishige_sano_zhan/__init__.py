@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from experiments.publications.documents import Values, readme, report, template
-from experiments.publications.fujishige_sano_zhan import coverage, examples, growth, proofs, questions, slips
+from experiments.publications.fujishige_sano_zhan import (
+    atlas,
+    coverage,
+    examples,
+    groups,
+    growth,
+    proofs,
+    questions,
+    slips,
+)
 from experiments.publications.paper import Paper
 
 
 def fujishige_sano_zhan_2018(paper: Paper) -> None:
-    """The monotone algorithms: worked examples, each statement checked, and the open questions."""
+    """The monotone algorithms: the open questions, each statement checked, and worked examples."""
     values: Values = {}
-    for part in (examples, coverage, proofs, slips, questions, growth):
+    for part in (examples, coverage, proofs, slips, questions, atlas, groups, growth):
         values |= part.declare(paper)
     source = template("fujishige-sano-zhan-2018.md")
     readme(paper, source, values)

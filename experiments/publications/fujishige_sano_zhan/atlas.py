@@ -1,0 +1,101 @@
+"""On each small polymatroid: is serial weakly strategyproof, and is any fair, efficient mechanism?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+
+from exact import Instance, check, solve
+from exact.formats.output.tabular import Cell
+from exact.polymatroids import Capacities, Polymatroid
+from experiments.domains.domain import Domain
+from experiments.publications.documents import Values, require
+from experiments.publications.paper import Paper
+from experiments.publications.tabulating import loopless, matrix_text, profile_text, search_domain, settled
+
+HONEST = "weak-sd-strategyproof"
+AXIOMS = ["sd-efficient", "sd-envy-free", HONEST]
+SURPRISE = Capacities("abc", {"a": 1, "b": 1, "c": 2})
+
+# Goods, the K of the polymatroids, and the numbers of agents.
+ONE_UNIT = [(3, 2, (2, 3)), (3, 4, (2, 3, 4, 5)), (4, 2, (2, 3, 4)), (5, 1, (2, 3))]
+# Goods, K and agents.
+ANY_MECHANISM = [(3, 2, 2), (3, 2, 3), (3, 3, 2), (4, 1, 2), (4, 2, 2)]
+
+
+def declare(paper: Paper) -> Values:
+    """The atlas, the mechanism that beats serial, and two guesses on the next sizes."""
+    header = ["ρ of a, b, c", "of ab, ac, bc", "of abc", "2 agents", "3 agents", "2, demand 1", "3, demand 1"]
+    paper.slow_table("atlas", header, lambda: _atlas(paper))
+    paper.slow_table(
+        "surprise", ["profile", "serial", "the other mechanism", "serial is manipulable"], _surprise
+    )
+    header = ["goods", "ranks up to", "agents", "supplies", "demand 1", "ρ(E) ≤ n", "ρ(E) = n + 1", "more"]
+    paper.slow_table("one-unit", header, lambda: _one_unit(paper))
+    header = ["goods", "ranks up to", "agents", "supplies", "serial", "another", "none"]
+    paper.slow_table("any-mechanism", header, lambda: _any_mechanism(paper))
+    return {"atlas-supplies": len(loopless(3, 2))}
+
+
+def _is_honest(paper: Paper, supply: Polymatroid, agents: int, demand: int | None) -> bool:
+    return bool(
+        search_domain(
+            paper, HONEST, Domain(agents, len(supply.ground), "strict", supply, 1, demand), "serial", jobs=1
+        )
+    )
+
+
+def _who(paper: Paper, supply: Polymatroid, agents: int, demand: int | None) -> str:
+    """Which mechanism has the three axioms."""
+    domain = Domain(agents, len(supply.ground), "strict", supply, 1, demand)
+    if all(search_domain(paper, axiom, domain, "serial", jobs=1) for axiom in AXIOMS[::-1]):
+        return "serial"
+    return "another" if settled(AXIOMS, domain) else "none"
+
+
+def _atlas(paper: Paper) -> Iterator[list[Cell]]:
+    for supply in loopless(3, 2):
+        ranks = (", ".join(str(supply.rank(goods)) for goods in sets) for sets in ("abc", ("ab", "ac", "bc")))
+        answers = [_who(paper, supply, agents, demand) for demand, agents in product((None, 1), (2, 3))]
+        require(answers[0] != "another" and answers[2:] == ["serial"] * 2, "the atlas shows both patterns")
+        yield [*ranks, supply.rank(), *answers]
+
+
+def _surprise() -> Iterator[list[Cell]]:
+    domain = Domain(3, 3, "strict", SURPRISE)
+    found = settled([*AXIOMS, "anonymous", "neutral"], domain)
+    require(found and not found.equals, "an anonymous, neutral mechanism other than serial has the axioms")
+    for instance, _ in domain.classes():
+        yield from _difference(instance, found.mechanism)
+
+
+def _difference(instance: Instance, other: object) -> Iterator[list[Cell]]:
+    assert callable(other)
+    ours, theirs = solve(instance, "serial").allocation, solve(instance, other).allocation
+    if ours != theirs:
+        manipulable = "no" if check(instance, HONEST, "serial") else "yes"
+        yield [profile_text(instance), matrix_text(ours), matrix_text(theirs), manipulable]
+
+
+def _one_unit(paper: Paper) -> Iterator[list[Cell]]:
+    """On how many supplies serial can be manipulated, out of how many."""
+    for goods, bound, sizes in ONE_UNIT:
+        supplies = loopless(goods, bound)
+        for agents in sizes:
+            columns: list[list[bool]] = [
+                [not _is_honest(paper, each, agents, 1) for each in supplies],
+                [],
+                [],
+                [],
+            ]
+            for each in supplies:
+                column = 1 + min(max(int(each.rank()) - agents, 0), 2)
+                columns[column].append(not _is_honest(paper, each, agents, None))
+            require(not any(columns[0] + columns[1]), "with one unit each, serial is weakly strategyproof")
+            yield [goods, bound, agents, len(supplies), *(f"{sum(each)} of {len(each)}" for each in columns)]
+
+
+def _any_mechanism(paper: Paper) -> Iterator[list[Cell]]:
+    for goods, bound, agents in ANY_MECHANISM:
+        answers = [_who(paper, supply, agents, None) for supply in loopless(goods, bound)]
+        yield [goods, bound, agents, len(answers), *map(answers.count, ("serial", "another", "none"))]
