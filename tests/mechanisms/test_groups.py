@@ -2,6 +2,7 @@
 
 import pickle
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from gmpy2 import mpq
@@ -134,3 +135,7 @@ def test_bad_groups_are_named(agent, message):
     weights = {} if "ranking" in agent else {"weights": dict.fromkeys("abc", 1)}
     with pytest.raises(exact.InputError, match=message):
         exact.Instance.from_dict({"goods": list("abc"), "agents": [weights | agent]})
+
+
+def test_a_stored_file_with_groups_opens():
+    assert exact.load(Path(__file__).parents[1] / "samples" / "instance-groups.toml") == WORKED

@@ -11,7 +11,16 @@ from exact.polymatroids import Capacities, Polymatroid
 from experiments.domains.domain import Domain
 from experiments.publications.documents import Values, require
 from experiments.publications.paper import Paper
-from experiments.publications.tabulating import loopless, matrix_text, profile_text, search_domain, settled
+from experiments.publications.tabulating import (
+    instance_text,
+    loopless,
+    matrix_text,
+    profile_text,
+    refutation,
+    search_domain,
+    settled,
+    witness_text,
+)
 
 HONEST = "weak-sd-strategyproof"
 AXIOMS = ["sd-efficient", "sd-envy-free", HONEST]
@@ -34,7 +43,13 @@ def declare(paper: Paper) -> Values:
     paper.slow_table("one-unit", header, lambda: _one_unit(paper))
     header = ["goods", "ranks up to", "agents", "supplies", "serial", "another", "none"]
     paper.slow_table("any-mechanism", header, lambda: _any_mechanism(paper))
-    return {"atlas-supplies": len(loopless(3, 2))}
+    scarce = Domain(2, 3, "strict", Capacities("abc", "2/3"), 1, 1)
+    instance, lie = refutation(paper, "manipulable-fractions", search_domain(paper, HONEST, scarce, "serial"))
+    return {
+        "atlas-supplies": len(loopless(3, 2)),
+        "fractions": instance_text(instance),
+        "fractional-manipulation": witness_text(lie),
+    }
 
 
 def _is_honest(paper: Paper, supply: Polymatroid, agents: int, demand: int | None) -> bool:
