@@ -21,6 +21,8 @@ from experiments.benchmarks.baselines import SOCIALCHOICEKIT
 _REPEATS = 7
 # Idle BLAS threads spin, which would count as CPU time on both sides.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# loky would take a large result for a leak, and replace the worker that holds it.
+_NO_RESTART = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**62)}
 
 
 class Unavailable(Exception):
@@ -72,7 +74,7 @@ def measure(sides: Sequence[Side], size: int, *, once: bool, enough: float = 6) 
     import loky
 
     with ExitStack() as stack:
-        pools = [loky.ProcessPoolExecutor(1, env=_ONE_THREAD) for _ in sides]
+        pools = [loky.ProcessPoolExecutor(1, env=_ONE_THREAD | _NO_RESTART) for _ in sides]
         for pool, side in zip(pools, sides, strict=True):
             stack.callback(pool.shutdown, kill_workers=True)
             pool.submit(_prepare, side, size).result()

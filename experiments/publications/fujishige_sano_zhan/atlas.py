@@ -29,7 +29,7 @@ SURPRISE = Capacities("abc", {"a": 1, "b": 1, "c": 2})
 # Goods, the K of the polymatroids, and the numbers of agents.
 ONE_UNIT = [(3, 2, (2, 3)), (3, 4, (2, 3, 4, 5)), (4, 2, (2, 3, 4)), (5, 1, (2, 3))]
 # Goods, K and agents.
-ANY_MECHANISM = [(3, 2, 2), (3, 2, 3), (3, 3, 2), (4, 1, 2), (4, 2, 2)]
+ANY_MECHANISM = [(3, 2, 2), (3, 2, 3), (3, 3, 2), (4, 1, 2)]
 
 
 def declare(paper: Paper) -> Values:
@@ -41,7 +41,7 @@ def declare(paper: Paper) -> Values:
     )
     header = ["goods", "ranks up to", "agents", "supplies", "demand 1", "ρ(E) ≤ n", "ρ(E) = n + 1", "more"]
     paper.slow_table("one-unit", header, lambda: _one_unit(paper))
-    header = ["goods", "ranks up to", "agents", "supplies", "serial", "another", "none"]
+    header = ["goods", "ranks up to", "agents", "supplies", "serial", "none", "another", "on the ranks"]
     paper.slow_table("any-mechanism", header, lambda: _any_mechanism(paper))
     scarce = Domain(2, 3, "strict", Capacities("abc", "2/3"), 1, 1)
     instance, lie = refutation(paper, "manipulable-fractions", search_domain(paper, HONEST, scarce, "serial"))
@@ -70,10 +70,9 @@ def _who(paper: Paper, supply: Polymatroid, agents: int, demand: int | None) -> 
 
 def _atlas(paper: Paper) -> Iterator[list[Cell]]:
     for supply in loopless(3, 2):
-        ranks = (", ".join(str(supply.rank(goods)) for goods in sets) for sets in ("abc", ("ab", "ac", "bc")))
         answers = [_who(paper, supply, agents, demand) for demand, agents in product((None, 1), (2, 3))]
         require(answers[0] != "another" and answers[2:] == ["serial"] * 2, "the atlas shows both patterns")
-        yield [*ranks, supply.rank(), *answers]
+        yield [*_ranks(supply)[:2], supply.rank(), *answers]
 
 
 def _surprise() -> Iterator[list[Cell]]:
@@ -112,5 +111,18 @@ def _one_unit(paper: Paper) -> Iterator[list[Cell]]:
 
 def _any_mechanism(paper: Paper) -> Iterator[list[Cell]]:
     for goods, bound, agents in ANY_MECHANISM:
-        answers = [_who(paper, supply, agents, None) for supply in loopless(goods, bound)]
-        yield [goods, bound, agents, len(answers), *map(answers.count, ("serial", "another", "none"))]
+        supplies = loopless(goods, bound)
+        answers = [_who(paper, supply, agents, None) for supply in supplies]
+        others = [each for each, answer in zip(supplies, answers, strict=True) if answer == "another"]
+        require(
+            bool(others) == ((bound, agents) in [(2, 3), (3, 2)]), "the second guess fails with ranks up to 3"
+        )
+        shown = " and ".join(f"({'; '.join(_ranks(each))})" for each in others)
+        yield [goods, bound, agents, len(answers), *map(answers.count, ("serial", "none", "another")), shown]
+
+
+def _ranks(supply: Polymatroid) -> list[str]:
+    """Those of one, two and three goods, out of three."""
+    return [
+        ", ".join(str(supply.rank(goods)) for goods in sets) for sets in ("abc", ("ab", "ac", "bc"), ["abc"])
+    ]
