@@ -19,6 +19,7 @@ from experiments.publications.tabulating import (
     refutation,
     search_domain,
     settled,
+    supply_text,
     witness_text,
 )
 
@@ -47,6 +48,7 @@ def declare(paper: Paper) -> Values:
     instance, lie = refutation(paper, "manipulable-fractions", search_domain(paper, HONEST, scarce, "serial"))
     return {
         "atlas-supplies": len(loopless(3, 2)),
+        "surprise-supply": supply_text(SURPRISE),
         "fractions": instance_text(instance),
         "fractional-manipulation": witness_text(lie),
     }

@@ -9,9 +9,10 @@ import pytest
 
 import exact
 import experiments
+from exact.polymatroids import Laminar
 from experiments.publications import documents
 from experiments.publications.catalogue import PAPERS
-from experiments.publications.fujishige_sano_zhan import coverage, examples, growth
+from experiments.publications.fujishige_sano_zhan import coverage, examples, groups, growth
 from experiments.publications.paper import Paper, contents_of
 
 ROOT = Path(__file__).parents[3] / "papers"
@@ -82,10 +83,31 @@ def test_the_published_tables_have_the_known_values():
     assert len(classes) == 10
     assert [sum(int(row[1]) for row in classes if row[k] == "yes") for k in (-2, -1)] == [54, 72]
     assert rows(folder / "tables/census.md") == [
-        [axiom, str(120**5), "1876255", "0"] for axiom in ("sd-envy-free", "sd-efficient")
+        [axiom, str(120**5), "1876255", "0"]
+        for axiom in ("sd-envy-free", "sd-efficient", "weak-sd-strategyproof")
     ]
     proved = ["sd-envy-free", "serial", "3", "4", "proved", str(24**3)]
     assert rows(MAIN / "tables/larger-proofs.md")[0][:6] == proved
+
+
+def test_the_atlas_agrees_with_the_tables_of_the_next_sizes():
+    atlas, guesses = (rows(MAIN / f"tables/{name}.md") for name in ("atlas", "any-mechanism"))
+    for column, guess in zip((3, 4), guesses, strict=False):
+        answers = [row[column] for row in atlas]
+        assert [str(answers.count(who)) for who in ("serial", "none", "another")] == guess[4:7]
+    assert ["1, 1, 1", "2, 2, 2", "3", "none", "serial", "serial", "serial"] in atlas  # the classic cases
+
+
+@pytest.mark.parametrize(
+    ("supply", "capped"),
+    [
+        (Laminar("abc", [], 2), True),
+        (Laminar("abc", [("abc", 3)], 2), True),
+        (Laminar("abc", [("ab", 3)], 2), False),
+    ],
+)
+def test_a_supply_is_capped_if_only_its_goods_and_its_total_are_bounded(supply, capped):
+    assert groups.is_capped(supply) is capped
 
 
 @pytest.mark.parametrize(
@@ -95,6 +117,9 @@ def test_the_published_tables_have_the_known_values():
         ("misreport", "strategyproof", "monotone"),
         ("pareto", "pareto-efficient", "monotone"),
         ("manipulable-polymatroid", "weak-sd-strategyproof", "serial"),
+        ("manipulable-fractions", "weak-sd-strategyproof", "serial"),
+        ("groups", "theorem-1", "monotone"),
+        ("smallest-groups", "theorem-1", "monotone"),
         ("printed-totals", "equal-totals", "monotone-as-printed"),
         ("printed-theorem-5", "theorem-5", "monotone-as-printed"),
         ("printed-corollary-1", "corollary-1-as-printed", None),
