@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
 from exact.errors import InputError, quote, unknown
 from exact.formats.notices import listing
@@ -12,6 +12,7 @@ from exact.formats.notices import listing
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 # Data frames write the whole numbers of a column that has gaps as 3.0.
 _WHOLE = re.compile(r"([0-9]+)[.,]00?")
+_LONG_WORD = re.compile(r"[^\W\d_]{4,}")
 
 
 def tidy(text: str) -> str:
@@ -64,3 +65,22 @@ class Names:
             found = tidy(text)
             self.known[found], self._folded[fold(found)] = found, [found]
         return found
+
+
+def likely_slips(uses: Mapping[str, int]) -> Iterator[tuple[str, str]]:
+    """Each name that is used once, with a commoner one that is a letter or a swap of letters away.
+
+    >>> list(likely_slips({"maps": 3, "mpas": 1, "room a": 2, "room b": 1, "lab 101": 2, "lab 102": 1}))
+    [('mpas', 'maps')]
+    """
+    common = {form: name for name, count in uses.items() if count > 1 for form in _shortened(name)}
+    for name in (name for name, count in uses.items() if count == 1 and common):
+        if meant := next(filter(None, map(common.get, _shortened(name))), None):
+            yield name, meant
+
+
+def _shortened(name: str) -> Iterator[str]:
+    """The name, and the name without one letter. Numbers and short words tell goods apart, so they stay."""
+    yield name
+    for word in _LONG_WORD.finditer(name[:200]):
+        yield from (name[:k] + name[k + 1 :] for k in range(*word.span()))

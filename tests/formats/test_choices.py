@@ -107,6 +107,8 @@ def test_spellings_of_a_good_are_one_good(reader):
         ("Name,pref1,pref2\nA,N/A,a\n", "a", 'read "N/A" as empty'),
         ("Name,pref1\nA,a\nB,\n", "a", 'row 3: "B" lists no good'),
         ("Name,pref1,pref2\nA,Café,Cafe.\n", "Café > Cafe.", "look alike but are different goods"),
+        ("Name,pref1,pref2\nA,Mpas,Nets\nB,Maps,Nets\nC,Nets,Maps\n", "Mpas > Nets", 'a slip for "Maps"'),
+        ("Name,pref1,pref2\nA,Net,Maps\nB,Maps,Nets\nC,Nets,Maps\n", "Net > Maps", 'a slip for "Nets"'),
         ("Name,pref1,pref2,pref3\nA,1,2,any\n", "1 > 2 > any", 'these are goods too: "any"'),
         ("Name,pref1\nA,a;b;c\n", "a;b;c", "or --layout list"),
         ("Name,a,b,Time\nA,1,2,2\nB,2,1,1\n", "a > b", 'left out column "Time"'),

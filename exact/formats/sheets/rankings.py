@@ -18,7 +18,7 @@ from exact.formats.sheets.hints import Hints
 from exact.formats.sheets.reading import Reading
 from exact.formats.sheets.series import question_of
 from exact.formats.sheets.telling import tell_how
-from exact.formats.spelling import fold, tidy
+from exact.formats.spelling import fold, likely_slips, tidy
 from exact.model.instance import Agent
 from exact.model.preferences import Ranking, strict_ranking
 from exact.numbers.gate import Scalar
@@ -174,6 +174,13 @@ def _goods(cells: Counter[str]) -> dict[str, str]:
         note(f"took {listing(merged)} for {listing(list(dict.fromkeys(map(good_of.get, merged))))}")
     warn_each(
         [f"{listing(goods)} look alike but are different goods" for goods in alike.values() if goods[1:]]
+    )
+    slips = likely_slips({folded: sum(cells[form] for form in forms) for folded, forms in spellings.items()})
+    warn_each(
+        [
+            f"{quote(spellings[rare][0])} is another good; is it a slip for {quote(spellings[usual][0])}?"
+            for rare, usual in slips
+        ]
     )
     odd = [forms[0] for folded, forms in spellings.items() if not folded.isdecimal()]
     if odd and 2 * len(odd) < len(spellings):
