@@ -10,7 +10,7 @@ from gmpy2 import lcm, mpq
 
 from exact.certificates.checker.outcome import SHAPES, Course, evidence
 from exact.certificates.checker.rules import FalseCertificate
-from exact.errors import InputError
+from exact.errors import InputError, quote
 from exact.lotteries.lottery import Lottery
 from exact.mechanisms.market import Market
 from exact.mechanisms.monotone import monotone_in
@@ -79,8 +79,9 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         )
     written = instance.to_dict()
     linear = all("points" in part for agent in written["agents"] for part in agent.get("utility", ()))
-    if any("groups" in agent for agent in written["agents"]):
-        raise InputError("a certificate needs separable utilities, and an agent has groups")
+    for name in (agent["name"] for agent in written["agents"] if "groups" in agent):
+        cause = f"a certificate needs separable utilities, and agent {quote(name)} has groups"
+        raise InputError(f"{cause}; exact check still decides the axioms")
     if not linear or not all(isinstance(stage.time, mpq) for stage in outcome.stages):
         raise InputError("a certificate needs rankings, weights or points, all in rational numbers")
     totals = outcome.allocation.good_totals()
