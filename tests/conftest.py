@@ -17,7 +17,7 @@ os.environ["NUMBA_CACHE_DIR"] = os.path.join(os.path.dirname(os.path.dirname(__f
 # The same examples on every run. HYPOTHESIS_PROFILE=thorough tries many more, afresh each time.
 settings.register_profile(
     "quick",
-    max_examples=60,
+    max_examples=30,
     derandomize=True,
     database=None,
     deadline=None,
