@@ -22,8 +22,8 @@ def choice_readings(frame: Frame) -> Iterator[Reading]:
     if (given := given_columns(frame)) is not None:
         counted = all(headings.choice_number(frame.heading(k)) is not None for k in given)
         numeric = bool(frame.header) and all(map(frame.is_numeric, given))
-        support = Support.NUMBERED if counted else Support.NONE if numeric else Support.CELLS
-        yield _reading(frame, given, support)
+        support = Support.NONE if numeric else Support.CELLS
+        yield _reading(frame, given, Support.NUMBERED if counted else support)
     elif frame.header:
         yield from _numbered(frame) or _under_other_headings(frame)
     else:
@@ -48,11 +48,8 @@ def _numbered(frame: Frame) -> list[Reading]:
     pool, free = _pool(frame, columns), free_columns(frame, name_columns(frame, columns))
     alike = [k for k in frame.used if k not in columns and headings.asks_for_choice(frame.heading(k))]
     alike = [k for k in alike if not headings.is_remark(frame.heading(k))]
-    if (
-        numbers[0] == 2
-        and (top := min(columns) - 1) in frame.values
-        and (top in alike or overlap(frame.values[top], pool))
-    ):
+    top = min(columns) - 1
+    if numbers[0] == 2 and top in frame.values and (top in alike or overlap(frame.values[top], pool)):
         numbers, columns = [1, *numbers], [top, *columns]  # "Top choice"
     reading = _reading(frame, columns, Support.NUMBERED)
     if numbers[0] > 1 or numbers != list(range(numbers[0], numbers[0] + len(numbers))):
@@ -62,13 +59,8 @@ def _numbered(frame: Frame) -> list[Reading]:
             *(_reading(frame, each, Support.NONE) for each in series(frame.headings(columns)).values()),
             reading,
         ]
-    if more := [
-        k
-        for k in alike
-        if k not in columns
-        and overlap(frame.values[k], pool)
-        and not headings.is_aside_choice(frame.heading(k))
-    ]:
+    others = [k for k in alike if k not in columns and not headings.is_aside_choice(frame.heading(k))]
+    if more := [k for k in others if overlap(frame.values[k], pool)]:
         reading.doubt("columns", f"column {quote(frame.heading(more[0]))} may be a further choice")
         return [_reading(frame, [*columns, *more], Support.NONE), reading]
     numeric = [k for k in free if frame.is_numeric(k)]
@@ -116,10 +108,8 @@ def _without_header(frame: Frame) -> Iterator[Reading]:
     reading = _reading(frame, columns, Support.CELLS, names, pooled=True)
     if names and frame.hints.name_column is None and overlap(frame.values[names[0]], _pool(frame, columns)):
         rows = frame.rows([*names, *columns])
-        counting = any(
-            [row[0] for row in rows] == [str(k + start) for k in range(len(rows))] for start in (0, 1)
-        )
-        if not any(row[0] in row[1:] for row in rows) and not (counting and len(rows) > _ENOUGH):
+        numbering = len(rows) > _ENOUGH and evidence.counts_up([row[0] for row in rows])
+        if not numbering and not any(row[0] in row[1:] for row in rows):
             reading.doubt("name_column", f"column {names[0] + 1} could hold names or first choices")
             support = Support.NONE if frame.is_distinct(names[0]) else Support.CELLS
             yield _reading(frame, [*names, *columns], support, [], pooled=True)
@@ -207,44 +197,45 @@ def _weigh_columns(reading: Reading, rows: Sequence[evidence.Cells]) -> None:
     sharing = {k for k in columns if any(uses[value] > 1 for value in frame.values[k])}
     shapes = Counter(form for k in columns for form in set(map(shape, frame.values[k])))
     numeric = [k for k in columns if frame.is_numeric(k)]
+    has_words = any(frame.values[k] and k not in numeric for k in columns)
+    # Among so many cells of so few goods, most values of a column of choices are met again.
+    crowded = len(rows) >= _ENOUGH and 2 * len(uses) < sum(map(len, rows))
     odd = []
     for place, k in enumerate(columns if columns[1:] else ()):
         own = frame.values[k]
-        unlike = bool(own) and all(shapes[form] == 1 for form in set(map(shape, own)))
-        apart = bool(own) and 2 * sum(uses[value] > 1 for value in own) < len(own) and bool(sharing - {k})
-        counts = (
-            place < 2
-            and len(rows) > 1
-            and all(row[place] == str(sum(map(bool, row[place + 1 :]))) for row in rows)
-        )
-        saturated = 2 * len(uses) < sum(map(len, rows))  # the pool is small enough to be met again
-        mixed = k in numeric and len(numeric) < len([each for each in columns if frame.values[each]])
-        late = place > 1 and any(row[place] and not row[place - 1] for row in rows) and k not in sharing
-        if (
-            counts
-            or late
-            or (k not in sharing and (mixed or (unlike and sharing)))
-            or (apart and saturated and len(rows) >= _ENOUGH and own - {min(own)})
-        ):
+        apart = len(own) > 1 and 2 * sum(uses[value] > 1 for value in own) < len(own)
+        if _counts_the_rest(rows, place) or (apart and crowded and sharing - {k}):
             odd.append(k)
-        elif own and k not in sharing and (unlike or sharing):
-            reading.warn(
-                "columns",
-                f"column {quote(frame.label(k))} shares no value with the other choices; --columns decides",
-            )
-    if (
-        not odd and len(columns) > 2
-    ):  # a column of small numbers falls within the pool, but repeats its values
-        twice = [
-            {p for p, cell in enumerate(row) if cell and row.count(cell) > 1} for row in rows if repeats(row)
-        ]
-        odd = [columns[place] for place in set.intersection(*twice)] if twice[1:] else []
+        elif own and k not in sharing:
+            unlike = all(shapes[form] == 1 for form in set(map(shape, own)))
+            after_gap = place > 1 and any(row[place] and not row[place - 1] for row in rows)
+            if after_gap or (k in numeric and has_words) or (unlike and sharing):
+                odd.append(k)
+            elif unlike or sharing:
+                text = f"column {quote(frame.label(k))} shares no value with the other choices"
+                reading.warn("columns", f"{text}; --columns decides")
+    if not odd and len(columns) > 2:
+        odd = [columns[place] for place in _in_every_repeat(rows)]
     if odd:
         reading.doubt("columns", f"column {quote(frame.label(odd[0]))} does not look like the other choices")
         if rest := [k for k in columns if k not in odd]:
             reading.variants.insert(
                 0, {"columns": Reading(frame, "choices", [], rest, Support.NONE).options().columns}
             )
+
+
+def _counts_the_rest(rows: Sequence[evidence.Cells], place: int) -> bool:
+    """Does one of the first columns say how many choices follow it?"""
+    counts = (row[place] == str(sum(map(bool, row[place + 1 :]))) for row in rows)
+    return place < 2 and len(rows) > 1 and all(counts)
+
+
+def _in_every_repeat(rows: Sequence[evidence.Cells]) -> set[int]:
+    """A column of small numbers may fall within the pool, but then it is what repeats in a row."""
+    twice = [
+        {k for k, cell in enumerate(row) if cell and row.count(cell) > 1} for row in rows if repeats(row)
+    ]
+    return set.intersection(*twice) if twice[1:] else set()
 
 
 def _weigh_rows(reading: Reading, rows: Sequence[evidence.Cells]) -> None:

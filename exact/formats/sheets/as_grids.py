@@ -55,17 +55,12 @@ def grid_readings(frame: Frame) -> Iterator[Reading]:
         for reading in _plain(frame, names, every):
             if not reading.doubts and not set(reading.columns) <= set(free):
                 yield replace(reading, support=Support.NONE)
-    if (
-        names
-        and not frame.hints.settles("name_column")
-        and not frame.is_aside(names[0])
-        and frame.heading(names[0])
-    ):
-        yield from (
-            each
-            for each in _plain(frame, [], free_columns(frame, []))
-            if names[0] in each.columns and not each.doubts
-        )
+    # Or there are no names, and their column is a good's.
+    guessed = names and not frame.hints.settles("name_column")
+    if guessed and frame.heading(names[0]) and not frame.is_aside(names[0]):
+        for reading in _plain(frame, [], free_columns(frame, [])):
+            if names[0] in reading.columns and not reading.doubts:
+                yield reading
 
 
 def _filled(frame: Frame, columns: Sequence[int]) -> list[int]:
@@ -200,20 +195,14 @@ def _weigh_headings(reading: Reading) -> None:
     """Headings that count are probably no goods, unless their stem says what kind of goods."""
     frame, columns = reading.frame, reading.columns
     texts = frame.headings(columns)
-    if questions(texts) or not nearly_all(
-        [not repeats(row) and not has_gap(row) for row in frame.rows(columns)]
-    ):
+    like_choices = [not repeats(row) and not has_gap(row) for row in frame.rows(columns)]
+    if questions(texts) or not nearly_all(like_choices):
         return  # the numbers are no choices
     stem = next((stem for stem, each in series(texts).items() if 2 * len(each) > len(columns)), None)
-    text = (
-        f"the numbers under {listing([*texts.values()])} could be ranks of those goods, or goods themselves"
-    )
+    shown = list(texts.values())
+    word = shared_part(shown) if shown[1:] and " " in "".join(shown) else ""
+    text = f"the numbers under {listing(shown)} could be ranks of those goods, or goods themselves"
     if stem is not None and not headings.names_a_kind(stem):
         reading.doubt("layout", text)
-    elif stem is not None or (
-        len(columns) > 1
-        and " " in "".join(texts.values())
-        and shared_part([*texts.values()])
-        and not headings.names_a_kind(shared_part([*texts.values()]))
-    ):
+    elif stem is not None or (word and not headings.names_a_kind(word)):
         reading.warn("layout", f"{text}; they were read as ranks, unless --layout choices")

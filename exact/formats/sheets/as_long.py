@@ -49,11 +49,8 @@ def _agent_columns(frame: Frame, used: list[int]) -> list[list[int]]:
         return [names] if names and len(set(frame.rows(names))) < len(frame.body) else []
     if not frame.header and len(used) > 3:
         return []
-    rest = (
-        used[1:]
-        if used and frame.is_distinct(used[0]) and frame.header and frame.is_numeric(used[0])
-        else used
-    )
+    indexed = used and frame.header and frame.is_distinct(used[0]) and frame.is_numeric(used[0])
+    rest = used[1:] if indexed else used
     if not rest or frame.is_distinct(rest[0]):
         return []
     candidates = [
@@ -82,27 +79,22 @@ def _reading(frame: Frame, names: list[int], good: int, value: int) -> Reading:
     for agent, cell in zip(frame.rows(names), frame.cells[value], strict=True):
         by_agent.setdefault(agent, []).append(cell)
     rows = [row for cells in by_agent.values() if (row := numbers_in(cells))]
-    ranked = nearly_all([*map(are_ranks, rows)]) and not most([len(set(row)) < len(row) for row in rows])
+    counting = nearly_all([*map(are_ranks, rows)])
+    ranked = counting and not most([len(set(row)) < len(row) for row in rows])
     heading, directed = frame.heading(value), bool(hints.levels or hints.higher_is_better)
     named = bool(hints.levels) or headings.asks_for_value(heading)
     reading = Reading(frame, "long", names, [good, value], Support.NONE)
-    if named and (
-        headings.name_likelihood(frame.heading(names[-1])) or headings.names_a_kind(frame.heading(good))
-    ):
-        reading.support = Support.NUMBERED if headings.names_a_kind(frame.heading(good)) else Support.HEADINGS
+    if named and headings.names_a_kind(frame.heading(good)):
+        reading.support = Support.NUMBERED
+    elif named and headings.name_likelihood(frame.heading(names[-1])):
+        reading.support = Support.HEADINGS
     elif ranked or directed:
         reading.support = Support.CELLS
     if not directed:
         reading.variants.append({"higher_is_better": True})
         direction = headings.direction([heading])
-        if direction == "scores" or not (
-            ranked
-            or (
-                (direction == "ranks" or headings.asks_for_order(heading))
-                and nearly_all([*map(are_ranks, rows)])
-            )
-        ):
-            reading.doubt(
-                "layout", f"the numbers under {quote(frame.label(value))} may be scores, not ranks from 1"
-            )
+        called_ranks = direction == "ranks" or headings.asks_for_order(heading)
+        if direction == "scores" or not (counting if called_ranks else ranked):
+            text = f"the numbers under {quote(frame.label(value))} may be scores, not ranks from 1"
+            reading.doubt("layout", text)
     return reading

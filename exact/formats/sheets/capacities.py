@@ -151,9 +151,13 @@ def _listed(column: int, body: Sequence[Row], names: Names) -> int:
     return len({fold(row.cell(column)) for row in body}.intersection(map(fold, names.known)))
 
 
+def _amount_columns(headings: dict[int, str]) -> list[int]:
+    return [k for k, text in headings.items() if _CAPACITY.search(text) and not _NOT_CAPACITY.search(text)]
+
+
 def _group_columns(headings: dict[int, str], body: Sequence[Row], names: Names) -> list[int]:
     """Such as "Supervisor" and "Supervisor capacity", or "Load"; unless the supervisors are the goods."""
-    amounts = [k for k, text in headings.items() if _CAPACITY.search(text) and not _NOT_CAPACITY.search(text)]
+    amounts = _amount_columns(headings)
     groups = [k for k, text in headings.items() if _GROUP.search(text) and k not in amounts]
     loads = [
         k
@@ -161,19 +165,16 @@ def _group_columns(headings: dict[int, str], body: Sequence[Row], names: Names) 
         if re.search(r"\bload\b", headings[k])
         or any((found := _GROUP.search(headings[k])) and found[1] in headings[each] for each in groups)
     ]
-    if (
-        not loads
-        or not groups
-        or _listed(groups[0], body, names) == max(_listed(k, body, names) for k in headings)
-    ):
+    if len(loads) != 1 or not groups:
         return []
-    return [groups[0], loads[0]] if len(loads) == 1 else []
+    are_goods = _listed(groups[0], body, names) == max(_listed(k, body, names) for k in headings)
+    return [] if are_goods else [groups[0], loads[0]]
 
 
 def _capacity_column(
     free: dict[int, str], headings: dict[int, str], grouped: bool, has_good: bool
 ) -> int | None:
-    amounts = [k for k, text in free.items() if _CAPACITY.search(text) and not _NOT_CAPACITY.search(text)]
+    amounts = _amount_columns(free)
     plain = [k for k in amounts if free[k] == "capacity"]
     if len(plain) == 1 or len(amounts) == 1:
         return (plain or amounts)[0]

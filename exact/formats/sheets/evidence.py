@@ -49,6 +49,11 @@ def are_strict_ranks(values: Sequence[Scalar]) -> bool:
     return list(values) == list(range(1, len(values) + 1))
 
 
+def counts_up(cells: Cells) -> bool:
+    """Are they 1, 2, 3 and so on, or 0, 1, 2?"""
+    return any(list(cells) == [str(k + start) for k in range(len(cells))] for start in (0, 1))
+
+
 def nearly_all(facts: Sequence[bool]) -> bool:
     """People make slips, so three in four will do."""
     return 4 * sum(facts) >= 3 * len(facts) > 0

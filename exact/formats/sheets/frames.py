@@ -9,7 +9,7 @@ from functools import cached_property
 from exact.errors import InputError
 from exact.formats.sheets import headings
 from exact.formats.sheets.cells import Row, Sheet, looks_numeric
-from exact.formats.sheets.evidence import rank_of, shape
+from exact.formats.sheets.evidence import counts_up, has_gap, rank_of, shape
 from exact.formats.sheets.hints import Hints
 from exact.formats.spelling import fold
 
@@ -83,9 +83,10 @@ class Frame:
 def frames(sheet: Sheet, hints: Hints) -> list[Frame]:
     """The ways to divide a sheet, the likeliest first."""
 
-    def frame(start: int, end: int, doubt: str = "") -> Frame:
-        return Frame(sheet, hints, rows[start:end], rows[end:], doubt)
+    def frame(start: int, end: int) -> Frame:
+        return Frame(sheet, hints, rows[start:end], rows[end:])
 
+    sheet = sheet.turned() if hints.agents_in_columns else sheet
     rows = [row for row in sheet.rows if not hints.skipped(row.number)]
     if (span := hints.header_rows) is not None:
         places = [k for k, row in enumerate(rows) if row.number in span]
@@ -105,39 +106,43 @@ def frames(sheet: Sheet, hints: Hints) -> list[Frame]:
         if row.filled > widest and _is_header(row, rows[index + 1 :], first=not index):
             return [frame(index, index + 1)]
         widest = max(widest, row.filled)
-    top, corner = rows[0], rows[0].cell(sheet.columns[0])
+    return _by_first_row(sheet, hints, rows)
+
+
+def _by_first_row(sheet: Sheet, hints: Hints, rows: list[Row]) -> list[Frame]:
+    """No heading was recognised. So the first row is a header unless its cells are like those below."""
+
+    def headed(doubt: str = "") -> Frame:
+        return Frame(sheet, hints, rows[:1], rows[1:], doubt)
+
+    def bare(doubt: str = "") -> Frame:
+        return Frame(sheet, hints, [], rows, doubt)
+
+    first = sheet.columns[0]
+    corner, unclear = rows[0].cell(first), f"row {rows[0].number} could be a header or an agent"
     if not corner or hints.levels or hints.layout in ("ranks", "levels") or hints.higher_is_better:
-        return [frame(0, 1)]
-    own = [cell for cell in top.cells[sheet.columns[0] + 1 :] if cell]
-    below = (
-        set(map(fold, {cell for row in rows[1:] for cell in row.cells[sheet.columns[0] + 1 :]}))
-        - hints.blanks
-    )
-    unclear = f"row {top.number} could be a header or an agent"
+        return [headed()]
     if len(rows) == 1:
-        return [frame(0, 0, unclear)]
-    if own[1:] and any(own == [str(k + start) for k in range(len(own))] for start in (0, 1)):
-        return _under_counters(frame(0, 0), frame(0, 1), corner, unclear)
+        return [bare(unclear)]
+    own = [cell for cell in rows[0].cells[first + 1 :] if cell]
+    if own[1:] and counts_up(own):
+        return _under_counters(bare(), headed(), corner, unclear)
+    below = set(map(fold, {cell for row in rows[1:] for cell in row.cells[first + 1 :]})) - hints.blanks
     items = {item.strip() for cell in below for item in _IN_LISTS.split(cell)} - {""}
-    listed = [[item.strip() in items for item in _IN_LISTS.split(fold(cell))] for cell in own]
-    if (
-        any(fold(cell) in below for cell in own)
-        or any(sum(found) > 1 for found in listed)
-        or headings.is_timestamp(corner)
-    ):
-        return [frame(0, 0), frame(0, 1, unclear)]
+    listed = any(sum(item.strip() in items for item in _IN_LISTS.split(fold(cell))) > 1 for cell in own)
+    if listed or any(fold(cell) in below for cell in own) or headings.is_timestamp(corner):
+        return [bare(), headed(unclear)]
     if not any(map(looks_numeric, own)) and any(rank_of(cell) is not None for cell in below):
-        return [frame(0, 1)]
-    return [frame(0, 1), frame(0, 0, unclear)]
+        return [headed()]
+    return [headed(), bare(unclear)]
 
 
 def _under_counters(without: Frame, headed: Frame, corner: str, unclear: str) -> list[Frame]:
     """A first row 1, 2, 3 is an agent's if its first cell looks like the names, and no row has a gap."""
     first, *others = without.sheet.columns
-    like_names = shape(fold(corner)) in set(map(shape, headed.values[first])) and not headings.names_a_kind(
-        corner
-    )
-    gaps = any("" in row[: len(row) - row.count("")] for row in headed.rows(others))
+    shapes = set(map(shape, headed.values[first]))
+    like_names = shape(fold(corner)) in shapes and not headings.names_a_kind(corner)
+    gaps = any(map(has_gap, headed.rows(others)))
     top = {cell for cell in without.rows(others)[0] if cell}
     if like_names and not gaps and any(top & headed.values[k] for k in others):
         number = without.body[0].number

@@ -92,15 +92,11 @@ class Hints:
         """The options as a shell takes them."""
         words = []
         for option, value in self.given().items():
-            if isinstance(value, tuple):
-                value = ",".join(
-                    '"' + item.replace('"', '""') + '"' if re.search('[,"]', item) else item for item in value
-                )
-            words.append(
-                option
-                if value is True
-                else f"{option}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
-            )
+            if value is True:
+                words.append(option)
+            else:
+                text = ",".join(map(_as_item, value)) if isinstance(value, tuple) else value
+                words.append(f"{option}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}")
         return " ".join(words)
 
     def settles(self, option: str) -> bool:
@@ -111,13 +107,9 @@ class Hints:
 
     @property
     def header_rows(self) -> range | None:
-        return (
-            None
-            if self.header_row is None
-            else range(0)
-            if self.header_row == "0"
-            else _span(self.header_row)
-        )
+        if self.header_row is None:
+            return None
+        return range(0) if self.header_row == "0" else _span(self.header_row)
 
     def skipped(self, row: int) -> bool:
         return bool(self.skip_rows) and any(row in _span(item) for item in self.skip_rows or ())
@@ -127,6 +119,11 @@ class Hints:
         """The cells that count as empty, folded. An empty list of the user's turns the usual ones off."""
         usual = _PLACEHOLDERS.difference(map(fold, self.levels or ())) if self.blank != () else set()
         return frozenset({"", *usual, *map(fold, self.blank or ())})
+
+
+def _as_item(text: str) -> str:
+    """As :func:`items_in` reads it back."""
+    return '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
 
 
 def _span(text: str) -> range:

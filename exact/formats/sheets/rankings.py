@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 
 from exact.errors import InputError, printable, quote, unknown
 from exact.formats.notices import listing, note, warn, warn_each
@@ -15,10 +15,11 @@ from exact.formats.sheets.cells import Numbers, Row, check_widths
 from exact.formats.sheets.evidence import items_of, separator_in
 from exact.formats.sheets.frames import Frame
 from exact.formats.sheets.hints import Hints
+from exact.formats.sheets.naming import goods_named, in_natural_order
 from exact.formats.sheets.reading import Reading
 from exact.formats.sheets.series import question_of
 from exact.formats.sheets.telling import tell_how
-from exact.formats.spelling import fold, likely_slips, tidy
+from exact.formats.spelling import fold, tidy
 from exact.model.instance import Agent
 from exact.model.preferences import Ranking, strict_ranking
 from exact.numbers.gate import Scalar
@@ -112,17 +113,13 @@ def _lists(reading: Reading, cells: Counter[str]) -> Built:
     frame, (column,) = reading.frame, reading.columns
     _refuse_damaged(frame.body, [column], cells)
     typed = raw_cells(frame, column)
-    separator = separator_in(typed) or next(
-        (sign for sign in ">;|\n" if any(sign in cell for cell in typed)), ","
-    )
-    lists = (
-        [
-            [tidy(item) for item in tie if fold(item) not in frame.hints.blanks]
-            for tie in items_of(cell, separator)
-        ]
+    signs = (sign for sign in ">;|\n" if any(sign in cell for cell in typed))
+    separator, blanks = separator_in(typed) or next(signs, ","), frame.hints.blanks
+    lists = [
+        [[tidy(item) for item in tie if fold(item) not in blanks] for tie in items_of(cell, separator)]
         for cell in typed
-    )
-    return _in_order(frame.body, list(lists))
+    ]
+    return _in_order(frame.body, lists)
 
 
 def _refuse_damaged(body: Sequence[Row], columns: Sequence[int], cells: Iterable[str]) -> None:
@@ -134,7 +131,7 @@ def _refuse_damaged(body: Sequence[Row], columns: Sequence[int], cells: Iterable
 
 def _in_order(rows: Sequence[Row], lists: Sequence[list[list[str]]]) -> Built:
     """From the classes of each row, as they are spelt."""
-    good_of = _goods(Counter(cell for classes in lists for tie in classes for cell in tie))
+    good_of = goods_named(Counter(cell for classes in lists for tie in classes for cell in tie))
     rankings, repeats = [], []
     for row, classes in zip(rows, lists, strict=True):
         places: dict[str, int] = {}
@@ -146,7 +143,7 @@ def _in_order(rows: Sequence[Row], lists: Sequence[list[list[str]]]) -> Built:
             repeats.append(f"row {row.number} repeats {listing(list(dict.fromkeys(again)))}; kept the first")
         rankings.append(_ranking(places))
     warn_each(repeats)
-    return rankings, sorted(set(good_of.values()), key=_natural)
+    return rankings, in_natural_order(good_of)
 
 
 def _ranking(keys: Mapping[str, Scalar]) -> Ranking:
@@ -157,53 +154,6 @@ def _ranking(keys: Mapping[str, Scalar]) -> Ranking:
     if len(classes) == len(keys):
         return strict_ranking(tuple(sorted(keys, key=keys.__getitem__)))
     return Ranking(tie for _, tie in sorted(classes.items()))
-
-
-def _goods(cells: Counter[str]) -> dict[str, str]:
-    """The good that each cell names. A good takes its commonest spelling, and a number its shortest."""
-    spellings: dict[str, list[str]] = {}
-    for cell, _ in cells.most_common():
-        spellings.setdefault(fold(cell), []).append(cell)
-    good_of, alike = {}, dict[str, list[str]]()
-    for folded, forms in spellings.items():
-        good = folded if folded.isascii() and folded.isdecimal() else forms[0]
-        good_of.update(dict.fromkeys(forms, good))
-        bare = re.sub(r"[\W_]|(?<![0-9])0+(?=[0-9])", "", unicodedata.normalize("NFKD", folded))
-        alike.setdefault(bare, []).append(good)
-    if merged := [form for form, good in good_of.items() if form != good]:
-        note(f"took {listing(merged)} for {listing(list(dict.fromkeys(map(good_of.get, merged))))}")
-    warn_each(
-        [f"{listing(goods)} look alike but are different goods" for goods in alike.values() if goods[1:]]
-    )
-    slips = likely_slips({folded: sum(cells[form] for form in forms) for folded, forms in spellings.items()})
-    warn_each(
-        [
-            f"{quote(spellings[rare][0])} is another good; is it a slip for {quote(spellings[usual][0])}?"
-            for rare, usual in slips
-        ]
-    )
-    odd = [forms[0] for folded, forms in spellings.items() if not folded.isdecimal()]
-    if odd and 2 * len(odd) < len(spellings):
-        warn(f"most choices are numbers, but these are goods too: {listing(odd)}; --blank leaves a word out")
-    parts = {folded: re.split(r" ?[,;/&+] ?| or | and | ?\(.*\)$", folded[:200]) for folded in spellings}
-    joined = [
-        folded
-        for folded, each in parts.items()
-        if each[1:] and all(part in spellings for part in filter(None, each))
-    ]
-    warn_each(
-        [f"{quote(spellings[folded][0])} is one good, though it is made of others" for folded in joined]
-    )
-    packed = [good for good in spellings if re.search(r"[;>|]|,.*,", good)]
-    if 2 * len(packed) > len(spellings):
-        warn(f"a cell is one good, even {quote(packed[0])}; give each choice a column, or --layout list")
-    return good_of
-
-
-def _natural(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts "Project 2" before "Project 10"."""
-    parts = re.split(r"([0-9]+)", fold(name))
-    return [(len(part) if k % 2 else 0, part) for k, part in enumerate(parts)]
 
 
 def _grid(reading: Reading, cells: Counter[str]) -> Built:
@@ -221,7 +171,7 @@ def _long(reading: Reading, cells: Counter[str]) -> Built:
     body, (column, *ranks) = reading.frame.body, reading.columns
     spellings = Counter(cell for row in body if (cell := row.cell(column)) in cells)
     _refuse_damaged(body, [column], spellings)
-    good_of, key = _goods(spellings), _keys(reading, ranks, cells)
+    good_of, key = goods_named(spellings), _keys(reading, ranks, cells)
     by_agent: dict[str, dict[str, Scalar]] = {}
     first: dict[tuple[str, str], int] = {}
     for row in body:
@@ -233,23 +183,18 @@ def _long(reading: Reading, cells: Counter[str]) -> Built:
             raise InputError(f"{cause}; leave one out with --skip-rows", f"rows {earlier} and {row.number}")
         if not ranks or row.cell(ranks[0]) in key:
             keys[good] = key[row.cell(ranks[0])] if ranks else row.number
-    return list(map(_ranking, by_agent.values())), sorted(set(good_of.values()), key=_natural)
+    return list(map(_ranking, by_agent.values())), in_natural_order(good_of)
 
 
 def _keys(reading: Reading, columns: Sequence[int], cells: Counter[str]) -> dict[str, int]:
     """The place of each rank, score or level in some columns among all of them, the best first."""
     frame = reading.frame
-    first = {
-        cell: (row, k)
-        for row in reversed(frame.body)
-        for k in reversed(columns)
-        if (cell := row.cell(k)) in cells
-    }
+    first: dict[str, tuple[Row, int]] = {}
+    for row, k in product(frame.body, columns):
+        if row.cell(k) in cells:
+            first.setdefault(row.cell(k), (row, k))
     read = _level_reader(frame.hints) if frame.hints.levels else _rank_reader(first, frame)
-    keys = {
-        cell: read(*place)
-        for cell, place in sorted(first.items(), key=lambda pair: (pair[1][0].number, pair[1][1]))
-    }
+    keys = {cell: read(row, k) for cell, (row, k) in first.items()}
     order = {key: place for place, key in enumerate(sorted(set(keys.values())))}
     return {cell: order[key] for cell, key in keys.items()}
 

@@ -37,7 +37,7 @@ class Reading:
     names: list[int]
     columns: list[int]
     support: Support
-    doubts: list[str] = field(default_factory=list)
+    doubts: dict[str, Option] = field(default_factory=dict)  # each with the option that settles it
     warnings: list[str] = field(default_factory=list)
     variants: list[dict[str, Any]] = field(default_factory=list)
     strays: list[int] = field(default_factory=list)  # rows that may be no agent's
@@ -45,7 +45,7 @@ class Reading:
 
     def doubt(self, option: Option, text: str) -> None:
         if not self.frame.hints.settles(option):
-            self.doubts.append(text)
+            self.doubts[text] = option
 
     def warn(self, option: Option, text: str) -> None:
         if not self.frame.hints.settles(option):

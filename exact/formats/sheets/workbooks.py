@@ -61,11 +61,8 @@ def _chosen(sheets: Sheets, wanted: str | int | None, option: str) -> str:
         return filled[0]
     by_number = {str(number): title for number, title in enumerate(sheets, 1)}
     by_title = {fold(title): title for title in sheets}
-    if (
-        title := (by_title | by_number if isinstance(wanted, int) else by_number | by_title).get(
-            fold(str(wanted))
-        )
-    ) is None:
+    titles = by_title | by_number if isinstance(wanted, int) else by_number | by_title
+    if (title := titles.get(fold(str(wanted)))) is None:
         raise unknown("sheet", wanted, sheets, option)
     return title
 
@@ -133,17 +130,18 @@ def _open_rows(table: Any) -> Rows:
     for element in table.get_elements("table:table-row|*/table:table-row|*/*/table:table-row"):
         row, gap = list[str](), 0
         for cell in element.get_elements("table:table-cell|table:covered-table-cell"):
-            text, count = (
-                _open_cell(cell),
-                int(cell.get_attribute_string("table:number-columns-repeated") or 1),
-            )
+            text, count = _open_cell(cell), _repeats(cell, "columns")
             if text.strip():
                 check_limit(len(row) + gap + count, MAX_CELLS, "cells")
                 row += [""] * gap + [text] * count
             gap = 0 if text.strip() else gap + count
-        count = int(element.get_attribute_string("table:number-rows-repeated") or 1)
+        count = _repeats(element, "rows")
         yield from ((number + k + 1, row) for k in range(count if row else 0))
         number += count
+
+
+def _repeats(element: Any, kind: str) -> int:
+    return int(element.get_attribute_string(f"table:number-{kind}-repeated") or 1)
 
 
 def _open_cell(cell: Any) -> str:
