@@ -12,7 +12,7 @@ from exact.axioms.registry import AXIOMS, USUAL, find_axiom, make_subject
 from exact.axioms.reports import NAMES
 from exact.cli.evidence_options import Report, ReportOption, load_subject
 from exact.cli.inputs import AllocationOption, MechanismOption, Source, with_source
-from exact.cli.output import UnlimitedOption, emit
+from exact.cli.output import UnlimitedOption, emit, say
 from exact.cli.status import Status
 from exact.cli.user_code import named, named_mechanism
 from exact.errors import InputError
@@ -21,6 +21,7 @@ from exact.formats.output.outcome_views import outcome_text
 from exact.mechanisms.growth import watching_digits
 from exact.model.allocation import Allocation
 from exact.model.outcome import Outcome
+from exact.model.preferences import Ranking, Utility
 from exact.model.schema.keys import FORMAT
 
 
@@ -56,8 +57,11 @@ def check(
         load_subject(source, mechanism, allocation), named_mechanism(mechanism), reports, max_runs
     )
     if not chosen:
-        kinds = {None, *(type(agent.preference) for agent in subject.instance.agents)}
-        chosen = [each for each in USUAL if each.about in kinds]
+        agents = subject.instance.agents
+        kinds = {Ranking if isinstance(agent.preference, Ranking) else Utility for agent in agents}
+        chosen = [each for each in USUAL if each.about in {None, *kinds}]
+        if len(kinds) > 1:
+            say("warning: envy and efficiency are not checked, as they need all agents to rank, or none")
     with watching_digits(not unlimited):
         verdicts = [each.decide(subject) for each in chosen]
     conclude(verdicts, format)

@@ -126,10 +126,8 @@ def _lottery_text(
         rows = ([k, chance, *row] for k, (chance, whole) in numbered for row in _amounts(whole, form))
         yield from in_blocks(["term", "probability", "agent", "good", "amount"], rows, "csv", decimals)
     else:
-        agents, shown = (
-            list(terms.expected)[: _WIDEST if brief else None],
-            terms[: _LONGEST if brief else None],
-        )
+        agents = list(terms.expected)[: _WIDEST if brief else None]
+        shown = terms[: _LONGEST if brief else None]
         rows = ([chance, *(lotteries.picks(whole, a) or "-" for a in agents)] for chance, whole in shown)
         yield from in_blocks(["probability", *agents], rows, form.value, decimals)
         if (len(agents), len(shown)) != (len(terms.expected), len(terms)):

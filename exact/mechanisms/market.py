@@ -198,9 +198,7 @@ class ClassNetwork:
             return [(ports[good], UNLIMITED) for good in goods_of(tap)]
         groups, spouts = market.groups.get(market.cohorts[tap[0]][0].name, {}), []
         for good in goods_of(tap[1]):
-            cap, node = (
-                market.own_cap(tap[0], good),
-                self.nodes[groups[good]] if good in groups else ports[good],
-            )
+            cap = market.own_cap(tap[0], good)
+            node = self.nodes[groups[good]] if good in groups else ports[good]
             spouts.append((node, UNLIMITED if cap is None else cap))
         return spouts

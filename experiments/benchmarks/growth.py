@@ -87,10 +87,10 @@ FAMILIES = [
 ]
 
 
-def _prepare(family: Family, command: str, size: int) -> tuple[TemporaryDirectory[str], list[str]]:
+def _prepare(family: Family, command: str, part: int, size: int) -> tuple[TemporaryDirectory[str], list[str]]:
     folder = TemporaryDirectory()
     file = Path(folder.name, f"input.{family.suffix}")
-    file.write_text(family.text(size), encoding="utf-8")
+    file.write_text(family.text(size // part), encoding="utf-8")
 
     def words(name: str) -> list[str]:
         line = f"{COMMANDS[name]} {'' if name == 'verify' else family.options}"
@@ -116,6 +116,6 @@ def _finish(data: tuple[TemporaryDirectory[str], object], status: object) -> obj
     return status
 
 
-def side(family: Family, command: str) -> Side:
-    """Its answer is the exit status."""
-    return Side(partial(_prepare, family, command), _status, _finish, ("numpy",))
+def sides(family: Family, command: str) -> list[Side]:
+    """The command on a tenth of a size, and on all of it. An answer is the exit status."""
+    return [Side(partial(_prepare, family, command, part), _status, _finish, ("numpy",)) for part in (10, 1)]

@@ -18,7 +18,6 @@ from typing import Any, NamedTuple
 
 from experiments.benchmarks.baselines import SOCIALCHOICEKIT
 
-_REPEATS = 7
 # Idle BLAS threads spin, which would count as CPU time on both sides.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # loky would take a large result for a leak, and replace the worker that holds it.
@@ -66,8 +65,8 @@ class Measure(NamedTuple):
     answer: Any
 
 
-def measure(sides: Sequence[Side], size: int, *, once: bool, enough: float = 6) -> list[Measure]:
-    """The best of a few runs of each side, for about ``enough`` seconds.
+def measure(sides: Sequence[Side], size: int, *, runs: int, enough: float = 6) -> list[Measure]:
+    """The best of some ``runs`` of each side; of fewer, once it has had ``enough`` seconds.
 
     The sides take turns, so that a busy spell slows both alike.
     """
@@ -79,7 +78,7 @@ def measure(sides: Sequence[Side], size: int, *, once: bool, enough: float = 6) 
             stack.callback(pool.shutdown, kill_workers=True)
             pool.submit(_prepare, side, size).result()
         times: list[list[float]] = [[] for _ in sides]
-        for _ in range(1 if once else _REPEATS):
+        for _ in range(runs):
             for pool, own in zip(pools, times, strict=True):
                 if sum(own) < enough:
                     own.append(pool.submit(_run).result())

@@ -6,7 +6,7 @@ Python's integers.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from inspect import signature
@@ -206,13 +206,13 @@ def _mapped(function: Callable[[Any], Any], value: Any) -> Any:
     return function(value)
 
 
-def _plain(value: Any, widened: str = "") -> Any:
-    """With NumPy's arrays. Those of the ``widened`` kinds hold Python's integers."""
+def _plain(value: Any, widened: Collection[type] = ()) -> Any:
+    """With NumPy's arrays. Those of the ``widened`` dtypes hold Python's integers."""
 
     def array(item: Any) -> Any:
         if not isinstance(item, Integers):
             return item
-        return item._array.astype(object) if item._array.dtype.kind in widened else item._array
+        return item._array.astype(object) if item._array.dtype in widened else item._array
 
     return _mapped(array, value)
 
@@ -232,37 +232,43 @@ def _parameters(name: str) -> list[str]:
     return [each.name for each in parameters if each.kind < each.VAR_POSITIONAL]
 
 
-def _apply(name: str, function: Callable[..., Any], arguments: Any, options: dict[str, Any]) -> Any:
-    named = dict(zip(_parameters(name), arguments, strict=False)) | options
+def _refuse_unsafe(name: str, named: dict[str, Any]) -> None:
+    """An operation that would write, round, or take a narrower type."""
     if name in _WRITING or named.get("out") is not None:
         _refuse_writing()
     if name in ("isclose", "allclose"):
         _refuse_fractions()
     if named.get("dtype") is not None:
         raise InputError("the arrays of a batch choose their own dtype")
+
+
+def _apply(name: str, function: Callable[..., Any], arguments: Any, options: dict[str, Any]) -> Any:
+    """NumPy's function, in 64 bits if that is known to do, and else on Python's integers."""
+    _refuse_unsafe(name, dict(zip(_parameters(name), arguments, strict=False)) | options)
     parts: list[Integers] = []
 
     def read(item: Any) -> Any:
-        if isinstance(item, np.ndarray | np.generic | Number) and not (
-            isinstance(item, int) and abs(item) < _LIMIT
-        ):
+        if isinstance(item, int) and abs(item) < _LIMIT:  # it may be an axis, so it stays an int
+            parts.append(Integers(item))
+            return item
+        if isinstance(item, np.ndarray | np.generic | Number):
             item = Integers(item)
-        if isinstance(item, Integers | int):
-            parts.append(item if isinstance(item, Integers) else Integers(item))
+        if isinstance(item, Integers):
+            parts.append(item)
         return item
 
-    def call(widened: str) -> Any:
+    def call(*widened: type) -> Any:
         plain, values = _plain(given, widened)
         return function(*plain, **dict(zip(options, values, strict=True)))
 
     given = _mapped(read, [list(arguments), list(options.values())])
     small = all(part._array.dtype != object for part in parts)
     if name in _PICKING or (small and name in _BOUNDS and _BOUNDS[name](parts) < _LIMIT):
-        return _wrapped(call(""))
+        return _wrapped(call())
     if any(part.ndim and part._array.dtype != bool for part in parts):
-        return _wrapped(call("i"))
+        return _wrapped(call(np.int64))
     # Truth values must stay so where NumPy keeps them, or `~` would turn them into -1 and -2.
     with suppress(OverflowError):
-        if np.asarray(result := call("")).dtype == bool:
+        if np.asarray(result := call()).dtype == bool:
             return _wrapped(result)
-    return _wrapped(call("ib"))
+    return _wrapped(call(np.int64, np.bool_))

@@ -6,6 +6,7 @@ import os
 import platform
 import sys
 from importlib.util import find_spec
+from math import inf
 from typing import Annotated, Any
 
 import typer
@@ -19,7 +20,7 @@ from exact.formats.output.tabular import Tabular
 from exact.model.schema.keys import FORMAT
 from exact.progress import report
 from experiments.benchmarks import workloads
-from experiments.benchmarks.growth import COMMANDS, FAMILIES, MOST_GROWTH, Family, side
+from experiments.benchmarks.growth import COMMANDS, FAMILIES, MOST_GROWTH, Family, sides
 from experiments.benchmarks.measuring import (
     Contest,
     Measure,
@@ -30,6 +31,7 @@ from experiments.benchmarks.measuring import (
 )
 from experiments.benchmarks.workloads import CONTESTS, SOLOS, Terms
 
+_RUNS, _GROWTH_RUNS = 7, 3
 NAMES = list(dict.fromkeys([*(each.name for each in CONTESTS), *(each.name for each in SOLOS), "commands"]))
 
 
@@ -87,11 +89,11 @@ def _contest(contest: Contest, peer: str, quick: bool) -> dict[str, Any]:
     try:
         if contest.theirs is None:
             theirs = measure_socialchoicekit(peer, workloads.strict(size))
-            (ours,) = measure([contest.ours], size, once=quick)
+            (ours,) = measure([contest.ours], size, runs=1 if quick else _RUNS)
         elif missing := [name for name in contest.theirs.needs if not find_spec(name.partition(".")[0])]:
             raise Unavailable(f"it needs {missing[0]}; install exact-assignment with the extra [benchmark]")
         else:
-            ours, theirs = measure([contest.ours, contest.theirs], size, once=quick)
+            ours, theirs = measure([contest.ours, contest.theirs], size, runs=1 if quick else _RUNS)
     except Unavailable as reason:
         return row | {"result": "not run", "note": str(reason)}
     row |= _figures(row["work"], ours)
@@ -113,7 +115,10 @@ def _contest(contest: Contest, peer: str, quick: bool) -> dict[str, Any]:
 
 def _solo(solo: Solo, quick: bool) -> list[dict[str, Any]]:
     sizes = [size // 10 if quick else size for size in solo.sizes]
-    rows = [_figures(solo.title.format(size), *measure([solo.ours], size, once=quick)) for size in sizes]
+    rows = [
+        _figures(solo.title.format(size), *measure([solo.ours], size, runs=1 if quick else _RUNS))
+        for size in sizes
+    ]
     if len(rows) > 1:
         rows[1]["growth"] = f"{rows[1]['seconds'] / max(rows[0]['seconds'], 1e-9):.0f}×"
     return rows
@@ -122,9 +127,8 @@ def _solo(solo: Solo, quick: bool) -> list[dict[str, Any]]:
 def _growth(family: Family, command: str, quick: bool) -> dict[str, Any]:
     """The figures at the larger size, and how many times those at a tenth of it they are."""
     size = family.size // 100 if quick else family.size
-    small, large = (
-        measure([side(family, command)], each, once=quick, enough=2)[0] for each in (size // 10, size)
-    )
+    # As many runs of each, or the best of the small one's would be the luckier.
+    small, large = measure(sides(family, command), size, runs=1 if quick else _GROWTH_RUNS, enough=inf)
     time, memory = large.seconds / max(small.seconds, 1e-9), (large.megabytes or 1) / (small.megabytes or 1)
     verdict = "ran" if quick else "met" if max(time, memory) <= MOST_GROWTH else "missed"
     return {

@@ -11,9 +11,10 @@ import typer
 from exact.cli.check import conclude
 from exact.cli.evidence_options import Report, ReportOption
 from exact.cli.inputs import Source, with_source
-from exact.cli.output import emit
+from exact.cli.output import UnlimitedOption, emit
 from exact.cli.user_code import named, named_mechanism
 from exact.formats.output.json_writing import json_text
+from exact.mechanisms.growth import watching_digits
 from exact.model.schema.keys import FORMAT
 from experiments.claims import registry
 from experiments.cli.options import MechanismOption
@@ -47,6 +48,9 @@ def check(
     claim: Annotated[str, typer.Option(metavar="C", help="A name from the list, or file.py:function.")],
     mechanism: MechanismOption = None,
     format: ReportOption = Report.TEXT,
+    unlimited: UnlimitedOption = False,
 ) -> None:
     """Decide a claim at one instance, such as a saved counterexample."""
-    conclude([registry.check(source.load(), named(claim), named_mechanism(mechanism))], format)
+    with watching_digits(not unlimited):
+        verdict = registry.check(source.load(), named(claim), named_mechanism(mechanism))
+    conclude([verdict], format)

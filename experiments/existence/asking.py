@@ -59,10 +59,8 @@ def exists(
     >>> found.verdict, found.unique, found.equals
     ('possible', True, ('priority',))
     """
-    plan, domain = (
-        Plan(jobs, scheduler, checkpoint, time_limit),
-        Domain(agents, goods, preferences, supply, shares, demand),
-    )
+    plan = Plan(jobs, scheduler, checkpoint, time_limit)
+    domain = Domain(agents, goods, preferences, supply, shares, demand)
     work = _Questions(_by_name(axioms), domain, up_to, unique, independent)
     work.require_feasible()
     run = execute(work, plan, "questions")
@@ -225,6 +223,8 @@ class _Questions(Work):
             ]
             count = sum(row.without == without for row in self.rows) if run.size else None
             scope = f"up to {self.domain}" if self.up_to else str(self.domain)
+            if self.domain.demand is None:
+                scope += ", everything given out"
             return gather(kept, scope, rows, count, run.stopped)
 
         return replace(part(None), independent={name: part(name) for name in self.axioms if self.independent})

@@ -18,7 +18,7 @@ from exact.numbers.text import to_latex
 from exact.tabulated.classes import Classes
 from experiments.existence.certificate import certificate_of
 from experiments.existence.facts import cells_in, profiles_in
-from experiments.existence.paragraphs import Given, Outline, Paragraph, leaves
+from experiments.existence.paragraphs import Given, Outline, Paragraph
 
 _LATEX = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
@@ -244,7 +244,13 @@ class _Writer:
         if plain := [cases[0][0] for cases in clauses if len(cases) == 1]:
             yield f"By {self._axiom(axiom)}, {_listed(text for text, _ in self._formulas(plain))}."
         for cases in dict.fromkeys(tuple(sorted(cases)) for cases in clauses if len(cases) != 1):
-            ways = [_listed(text for text, _ in self._formulas(case)) for case in cases]
+            # Beside x ≤ y, the alternative x < y adds nothing.
+            implied = [
+                (case[0]._replace(strict=True),) for case in cases if len(case) == 1 and not case[0].strict
+            ]
+            ways = [
+                _listed(text for text, _ in self._formulas(case)) for case in cases if case not in implied
+            ]
             yield (
                 f"By {self._axiom(axiom)}, either {'; or '.join(ways)}."
                 if ways
@@ -278,16 +284,16 @@ class _Writer:
 
     def _conclusion(self, lemmas: Sequence[int]) -> str:
         goals = {self.proof.steps[lemma][0][0]: lemma for lemma in lemmas}
-        cases = max(leaves(self.outline.steps[lemma]["proof"]) for lemma in lemmas)
+        splits = any("split" in self.outline.steps[lemma]["proof"] for lemma in lemmas)
         if not all(goal.terms for goal in goals):
-            where = f", in any of the {cases} cases" if cases > 1 else ""
+            where = ", whichever of the alternatives hold" if splits else ""
             return f"No feasible allocation does all this{where}."
         texts = []
         for text, atoms in self._formulas(goals):
             label = max(self.labels.values(), default=0) + 1
             self.labels |= {lemma: label for lemma in lemmas if self.proof.steps[lemma][0][0] in atoms}
             texts.append(f"{text}{'~' if self.latex else ' '}({label})")
-        return f"{'In every case,' if cases > 1 else 'So'} {_listed(texts)}."
+        return f"{'In every case,' if splits else 'So'} {_listed(texts)}."
 
     def _formulas(self, atoms: Iterable[Atom]) -> Iterator[tuple[str, list[Atom]]]:
         """Each atom in mathematics; two opposite ones as an equation."""

@@ -37,11 +37,6 @@ def _splits(node: Any) -> Iterator[Any]:
             yield from _splits(case)
 
 
-def leaves(node: Any) -> int:
-    """The number of cases in a lemma's proof."""
-    return sum(map(leaves, node["cases"])) if "split" in node else 1
-
-
 class Outline:
     """What each lemma is ``given``, apart from feasibility, and the ``paragraphs`` that hold them."""
 

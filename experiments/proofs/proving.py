@@ -72,10 +72,8 @@ def prove(
     >>> prove("sd-envy-free", 2, 2).verdict
     'proved'
     """
-    plan, domain = (
-        Plan(jobs, scheduler, checkpoint, time_limit),
-        Domain(agents, goods, preferences, shares=shares, demand=demand),
-    )
+    plan = Plan(jobs, scheduler, checkpoint, time_limit)
+    domain = Domain(agents, goods, preferences, shares=shares, demand=demand)
     if goods > MAX_GOODS:
         raise InputError(
             f"a proof has an unknown for every set of goods, and at most {MAX_GOODS} goods", "goods"

@@ -23,6 +23,16 @@ def _folder(tmp_path, monkeypatch):
     exact.save(exact.Instance.from_rankings(["abcd", "abcd", "badc", "badc"]), "four.toml")
 
 
+@pytest.mark.parametrize("groups", [[], [{"goods": ["a", "b"], "weight": 1}]])
+def test_check_warns_that_a_mixture_of_kinds_leaves_axioms_out(command, groups):
+    agents = [{"weights": dict.fromkeys("abc", 1), "groups": groups}, {"ranking": ["a", "b", "c"]}]
+    Path("mixed.json").write_text(json.dumps({"goods": list("abc"), "agents": agents}))
+    said = command("check mixed.json")
+    assert said.out.count("does not apply") == 7
+    assert "envy and efficiency are not checked" in said.err
+    assert not command("check four.toml").err
+
+
 def test_check_finds_serial_efficient_and_shows_what_dominates_priority(command):
     assert "sd-efficient       holds" in command("check four.toml").out
     assert "the witness against sd-efficient" in command("check four.toml -m priority", 1).out

@@ -58,7 +58,7 @@ def test_an_enormous_lottery_names_its_size_and_the_ways_out(command, monkeypatc
     command("lottery v.soi --unlimited")
 
 
-def test_enormous_fractions_stop_every_command_but_not_the_library(command, monkeypatch):
+def test_enormous_fractions_stop_every_command_but_not_the_library(command, experiment, monkeypatch):
     rng = random.Random(1)
     agents = [{"weights": {good: f"1e{rng.randint(-40, 40)}" for good in "abcde"}} for _ in range(5)]
     Path("w.json").write_text(json.dumps({"goods": list("abcde"), "agents": agents}))
@@ -68,6 +68,8 @@ def test_enormous_fractions_stop_every_command_but_not_the_library(command, monk
         said = command(line, 3)
         assert "--unlimited" in said.out + said.err
         command(f"{line} --unlimited")
+    assert "--unlimited" in experiment("check w.json --claim feasible", 3).out
+    experiment("check w.json --claim feasible --unlimited")
     assert exact.solve(exact.load("w.json")).stages
 
 

@@ -49,9 +49,9 @@ def test_the_table_and_the_stages(command):
 
 def test_levels_are_shown(command):
     assert command("solve weights.toml").out.splitlines()[-3:] == [
-        "agent  λ at 1  λ at 2",
-        "1         6/7     8/7",
-        "2         4/7     6/7",
+        "agent  λ at stage 1  λ at stage 2",
+        "1               6/7           8/7",
+        "2               4/7           6/7",
     ]
 
 

@@ -39,9 +39,8 @@ class Exchanges:
         self.dep = self.instance.supply._dependences(self.totals)  # of the saturated goods
         for good in self.instance.goods:
             others: Collection[Node] = self.dep.get(good, [POOL])
-            if (
-                len(others) > _MANY
-            ):  # goods under one quota share this, and so need not all be joined in pairs
+            # Goods under one quota share this, and so need not all be joined in pairs.
+            if len(others) > _MANY:
                 hub = frozenset([id(others)])
                 self.arcs[hub], others = self.arcs[hub] or list(others), [hub]
             self.arcs[good] = list(others)

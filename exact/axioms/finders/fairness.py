@@ -41,8 +41,7 @@ def unequal_treatment(subject: Subject) -> Violations:
             if (first := firsts.setdefault(_binding(subject, agent), agent)) is not agent:
                 pair = (first, agent) if has_limits(instance) else (agent, first)
                 yield from _differences(subject, *pair)
-    repeats = len(instance.agents) - len(alike)
-    return f"all {counted(len(instance.agents), 'agent')}, {repeats or 'none'} of them like an earlier one"
+    return f"all {counted(len(instance.agents), 'agent')}, with {counted(len(alike), 'different preference')}"
 
 
 def _binding(subject: Subject, agent: Agent) -> frozenset[object]:

@@ -82,10 +82,8 @@ class Course:
     """An outcome whose amounts follow from its stages. What is left to show is about the supply."""
 
     def __init__(self, data: Any) -> None:
-        self.problem, self.laminar = (
-            Problem(data["instance"]),
-            data["instance"]["supply"]["kind"] == "laminar",
-        )
+        self.problem = Problem(data["instance"])
+        self.laminar = data["instance"]["supply"]["kind"] == "laminar"
         matrix = self.problem.matrix(data["outcome"]["allocation"], "the allocation")
         self.totals = self.problem.totals(matrix)
         self.line = Timeline(self.problem, data["outcome"], data["proof"]["blocked"])

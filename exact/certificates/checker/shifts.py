@@ -68,7 +68,7 @@ class Shifts:
                 if node not in seen:
                     seen.add(node)
                     require(self.stage.setdefault(node, stage) == stage, failure, root, node)
-                    queue += self.after[node]
+                    queue += self.after.get(node, ())
 
     def loosen(self, nodes: Iterable[Any]) -> None:
         """These have room just before their stage, and so has all of that stage that leads to them."""
@@ -76,7 +76,9 @@ class Shifts:
         for node in queue:
             if node not in self.loose:
                 self.loose.add(node)
-                queue += [tail for tail in self.before[node] if self.stage.get(tail) == self.stage[node]]
+                queue += [
+                    tail for tail in self.before.get(node, ()) if self.stage.get(tail) == self.stage[node]
+                ]
 
     def stuck(self, nodes: Iterable[Any]) -> list[Any]:
         return [node for node in nodes if node not in self.loose]

@@ -90,7 +90,7 @@ class _Page:
         rest = self.rest(len(outcome.allocation) - len(agents), "agent")
         if 3 * len(stages) <= _WIDTH:
             rows = [[a, *(self.number(at[a]) if a in at else "" for at in stages.values())] for a in agents]
-            if grid := self.fitting(Tabular(["agent", *(f"λ at {k}" for k in stages)], rows)):
+            if grid := self.fitting(Tabular(["agent", *(f"λ at stage {k}" for k in stages)], rows)):
                 return grid + rest
         found = {a: [f"{k}: {self.words(at[a])}" for k, at in stages.items() if a in at] for a in agents}
         return (

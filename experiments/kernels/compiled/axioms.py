@@ -86,9 +86,8 @@ def ordinal_unfairness(
     profiles: Array, rankings: Array, shares: Array, amounts: Array, labels: Array
 ) -> None:
     agents, goods = amounts.shape[1:]
-    surplus = np.empty(
-        (agents, goods + 1), np.int64
-    )  # what she holds at or above a good; -1 if she refuses it
+    # What she holds at or above a good; -1 if she refuses it.
+    surplus = np.empty((agents, goods + 1), np.int64)
     for p in range(len(profiles)):
         for i in range(agents):
             held = 0

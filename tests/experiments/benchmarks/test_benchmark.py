@@ -47,4 +47,4 @@ def test_a_disagreement_exits_1(experiment, monkeypatch):
 @pytest.mark.parametrize("family", growth.FAMILIES, ids=lambda family: family.title)
 def test_each_family_goes_through_every_command(family):
     for command in growth.COMMANDS:
-        assert answer(growth.side(family, command), family.size // 500) == 0
+        assert answer(growth.sides(family, command)[1], family.size // 500) == 0

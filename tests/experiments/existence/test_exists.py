@@ -1,6 +1,7 @@
 """Published theorems, and what an answer comes with."""
 
 import json
+import re
 import shutil
 from functools import cache
 from itertools import combinations
@@ -207,6 +208,18 @@ def test_a_replay_notices_a_second_mechanism(tmp_path):
     setting.write_text("1/4")
     with pytest.raises(exact.InputError, match="another result"):
         experiments.exists(["sd-efficient", floor], 2, 2, **options)
+
+
+def test_an_answer_says_when_everything_is_given_out():
+    assert "everything given out" in exists("sd-envy-free", 2, 2).detail
+    assert "everything given out" not in exists("sd-envy-free", 2, 2, demand=1).detail
+
+
+def test_a_proof_has_no_alternative_that_another_covers():
+    text = exists(["sd-efficient", "sd-envy-free", "weak-sd-strategyproof"], 2, 3).explain()
+    weak = re.findall(r"(?:either|or) \$([^$]*)\\le([^$]*)\$", text)
+    assert weak
+    assert not any(f"${left}<{right}$" in text for left, right in weak)
 
 
 def test_a_proof_of_uniqueness_says_that_it_renames():
