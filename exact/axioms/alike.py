@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exact.model.allocation import Allocation, rows_of
+from exact.model.allocation import Allocation, Row, rows_of
 from exact.model.instance import Agent, limits_on
 from exact.model.preferences import merge_key
 
@@ -34,7 +35,39 @@ def cohorts(allocation: Allocation) -> list[Cohort]:
         by_row: dict[object, list[Agent]] = {}
         for agent in agents:
             row = rows[agent.name]
-            same = row is rows[agents[0].name] or not all(type(x) is mpq for x in row.values())
-            by_row.setdefault(id(row) if same else frozenset(row.items()), []).append(agent)
+            by_row.setdefault(id(row) if row is rows[agents[0].name] else _key(row), []).append(agent)
         found |= {members[0].name: Cohort(members[0], len(members)) for members in by_row.values()}
     return [found[agent.name] for agent in instance.agents if agent.name in found]
+
+
+def _key(row: Row) -> object:
+    """Only rationals are hashed; other numbers make a row unlike any other."""
+    return frozenset(row.items()) if all(type(x) is mpq for x in row.values()) else id(row)
+
+
+def views(allocation: Allocation, groups: Sequence[Cohort]) -> Iterator[tuple[Agent, Agent, int]]:
+    """An agent, one whose bundle she sees, and how many ordered pairs of agents they stand for.
+
+    Those who share no limit with her look the same to her if they have one share and one bundle.
+    """
+    rows, limits = rows_of(allocation), limits_on(allocation.instance)
+    merge = len(allocation.instance.agents) > FEW
+    by_look: dict[object, list[int]] = {}
+    under: dict[int, list[int]] = {}
+    for k, (agent, _) in enumerate(groups):
+        by_look.setdefault((agent.share, _key(rows[agent.name])) if merge else k, []).append(k)
+        for limit in limits.get(agent.name, ()):
+            under.setdefault(limit, []).append(k)
+    looks = list(by_look.values())
+    look_of = {k: number for number, members in enumerate(looks) for k in members}
+    sizes = [sum(groups[k].size for k in members) for members in looks]
+    for mine, (agent, copies) in enumerate(groups):
+        near = {mine}.union(*(under[limit] for limit in limits.get(agent.name, ())))
+        counts = {k: groups[k].size - (k == mine) for k in near}
+        far = sizes.copy()
+        for k in near:
+            far[look_of[k]] -= groups[k].size
+        for members, count in zip(looks, far, strict=True):
+            if count:
+                counts[next(k for k in members if k not in near)] = count
+        yield from ((agent, groups[k].first, copies * counts[k]) for k in sorted(counts) if counts[k])

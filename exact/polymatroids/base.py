@@ -290,8 +290,9 @@ class Polymatroid(ABC):
 
     def _dependences(self, x: Vector) -> Mapping[Element, Collection[Element]]:
         """For each saturated element of a vector in P(ρ), its dep, with or without itself."""
-        tight = {e: x[e] for e in self.ground.ordered(self._minimize(x, EMPTY).maximal)}
-        return {e: self.ground.ordered(least_slack(self, tight, e).minimal) for e in tight}
+        tight = self.ground.ordered(self._minimize(x, EMPTY).maximal)
+        held = {e: x[e] for e in tight if x[e]}  # a tight set stays so without an element that is 0
+        return {e: self.ground.ordered(least_slack(self, held | {e: x[e]}, e).minimal) for e in tight}
 
     def _vector(self, vector: Mapping[Element, object]) -> Vector:
         self.ground.subset(by_good(vector, "vector"))

@@ -1,5 +1,7 @@
 """The shortcuts for many agents give the verdicts of the plain checks."""
 
+from collections import Counter
+from itertools import permutations
 from unittest import mock
 
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 import exact
 from exact.axioms import alike
+from exact.axioms.definitions import seen_by
 from exact.axioms.finders import exchanges
 from exact.axioms.registry import USUAL
 from exact.model import allocation
@@ -61,6 +64,29 @@ def test_one_wrong_bundle_among_thousands_is_found():
     assert not exact.check(short, "non-wasteful")
     for name in [*fair, "sd-proportional"]:
         assert "1999" in exact.check(short, name).witness.text
+
+
+@given(x=with_twins(kinds=["weights"], limits=True))
+def test_the_views_stand_for_every_pair(x):
+    def seen(agent, other):
+        return agent.preference, agent.share, frozenset(seen_by(agent, other, x).items())
+
+    merged = Counter()
+    with mock.patch.object(alike, "FEW", 1):
+        for agent, other, pairs in alike.views(x, alike.cohorts(x)):
+            merged[seen(agent, other)] += pairs
+    assert merged == Counter(seen(*pair) for pair in permutations(x.instance.agents, 2))
+
+
+def test_hundreds_with_a_few_utilities_are_checked_for_envy_and_efficiency():
+    agents = [exact.Agent(k, exact.Utility.from_weights({"a": 1 + k % 2, "b": 1})) for k in range(600)]
+    instance = exact.Instance(agents, exact.polymatroids.Capacities("ab", 600), demand=1)
+    x = exact.solve(instance).allocation
+    assert exact.check(x, "pareto-efficient")
+    assert exact.check(exact.Allocation(instance, {**x, "598": {"a": 1}}), "pareto-efficient").holds is False
+    limited = instance.replace(limits=[exact.Limit([k, k + 1], "a", 1) for k in range(0, 600, 2)])
+    x = exact.solve(limited).allocation
+    assert len(list(alike.views(x, alike.cohorts(x)))) == 3 * 600
 
 
 def test_envy_within_a_full_quota_counts_and_across_it_does_not():

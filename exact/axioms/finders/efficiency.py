@@ -14,7 +14,7 @@ from exact.errors import IncompleteError, NotApplicable, counted, quote
 from exact.model.allocation import Allocation, rows_of
 from exact.model.curves.curve import bends_of
 from exact.model.grouped import Grouped
-from exact.model.instance import Agent, Instance
+from exact.model.instance import Agent
 from exact.model.names import goods_of
 from exact.model.preferences import Ranking, Utility, entries_of, margins_of
 from exact.numbers.gate import ONE, ZERO, Scalar
@@ -23,8 +23,8 @@ from exact.numbers.simplex import Optimal, maximize
 MAX_PAIRS = 400  # of an agent and a good, in a dense linear program
 
 
-def require_small(instance: Instance) -> None:
-    if (size := sum(len(agent.preference.goods) for agent in instance.agents)) > MAX_PAIRS:
+def require_small(agents: Sequence[Agent]) -> None:
+    if (size := sum(len(agent.preference.goods) for agent in agents)) > MAX_PAIRS:
         raise IncompleteError(f"{size:,} pairs of an agent and a good are past the limit of {MAX_PAIRS}")
 
 
@@ -154,13 +154,14 @@ def _better_responses(subject: Subject) -> Violations:
 
 def _pareto_improvements(subject: Subject) -> Violations:
     """Disutility is strictly convex in the class amounts. So if anything improves on the allocation,
-    some direction lowers it, to first order, for every agent whose class amounts it changes."""
-    gainers = list(subject.instance.agents)
+    some direction lowers it, to first order, for every agent whose class amounts it changes.
+    The directions of identical agents add up to such a direction for one of them."""
+    gainers = list(subject.unlike)
     separable = [agent.preference for agent in gainers if not isinstance(agent.preference, Grouped)]
     if not all(bends_of(curve) for wanted in separable for curve in getattr(wanted, "curves", ())):
         raise NotApplicable("it is decided by a linear program, for weights and piecewise-linear curves only")
     graph = Exchanges(subject)
-    require_small(subject.instance)
+    require_small(gainers)
     for agent in gainers:
         for place, goods in enumerate(agent.preference.classes):
             graph.connect(agent, place, goods)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from itertools import product
 from typing import Any
 
+from exact.axioms.alike import views
 from exact.axioms.axiom import Subject, Violations, Witness
 from exact.axioms.definitions import better, comparable, held, room_in, seen_by
 from exact.axioms.finders.envy import envious, suspects
@@ -144,9 +144,7 @@ def disproportion(subject: Subject) -> Violations:
 
 def utility_envy(subject: Subject) -> Violations:
     compared, size = 0, len(subject.instance.agents)
-    for (agent, copies), (other, others) in product(subject.cohorts, repeat=2):
-        if not (pairs := copies * (others - (agent is other))):
-            continue
+    for agent, other, pairs in views(subject.allocation, subject.cohorts):
         mine, theirs = subject.allocation[agent.name], seen_by(agent, other, subject.allocation)
         if isinstance(agent.preference, Utility) and comparable(agent, mine, theirs):
             compared += pairs

@@ -22,7 +22,7 @@ Row = tuple[Mapping[Cell, Scalar], Scalar]  # a weighted sum of amounts is at mo
 
 def _cells(instance: Instance) -> dict[Cell, int]:
     """Each agent's acceptable goods, with the number of their class."""
-    require_small(instance)
+    require_small(instance.agents)
     return {
         (a.name, good): k
         for a in instance.agents

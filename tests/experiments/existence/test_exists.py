@@ -216,7 +216,7 @@ def test_an_answer_says_when_everything_is_given_out():
 
 
 def test_a_proof_has_no_alternative_that_another_covers():
-    text = exists(["sd-efficient", "sd-envy-free", "weak-sd-strategyproof"], 2, 3).explain()
+    text = exists(("sd-efficient", "sd-envy-free", "weak-sd-strategyproof"), 2, 3).explain()
     weak = re.findall(r"(?:either|or) \$([^$]*)\\le([^$]*)\$", text)
     assert weak
     assert not any(f"${left}<{right}$" in text for left, right in weak)
