@@ -42,7 +42,8 @@ def test_a_draw_shows_each_choice(command):
         assert data["choices"][agent.name] == got
         assert row[3:] == [str(choice) for choice in got.values()]
     command(f"{line} -o drawn.csv")
-    assert exact.load_allocation("drawn.csv", instance).to_dict() == data["allocation"]
+    with pytest.warns(exact.InputWarning, match="hold nothing"):
+        assert exact.load_allocation("drawn.csv", instance).to_dict() == data["allocation"]
 
 
 def test_two_seats_of_one_course_point_to_the_option(command):

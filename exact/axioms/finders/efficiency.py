@@ -14,7 +14,7 @@ from exact.errors import IncompleteError, NotApplicable, counted, quote
 from exact.model.allocation import Allocation, rows_of
 from exact.model.curves.curve import bends_of
 from exact.model.grouped import Grouped
-from exact.model.instance import Agent
+from exact.model.instance import Agent, limits_on
 from exact.model.names import goods_of
 from exact.model.preferences import Ranking, Utility, entries_of, margins_of
 from exact.numbers.gate import ONE, ZERO, Scalar
@@ -134,9 +134,8 @@ def _disutilities(subject: Subject, new: Allocation, agents: Sequence[Agent]) ->
 def _better_responses(subject: Subject) -> Violations:
     """On a base polytope, a separable or smooth convex function is least where no exchange lowers it."""
     graph = Exchanges(subject)
-    shared = graph.arcs
     for agent in subject.unlike:
-        graph.arcs = defaultdict(list, {node: heads.copy() for node, heads in shared.items()})
+        graph.restart(limits_on(subject.instance).get(agent.name, ()))
         for place, goods in enumerate(agent.preference.classes):
             graph.connect(agent, place, goods)
         margins = _margins(graph, agent)

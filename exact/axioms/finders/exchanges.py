@@ -34,26 +34,32 @@ class Exchanges:
     def __init__(self, subject: Subject) -> None:
         self.instance, self.rows = subject.instance, rows_of(subject.allocation)
         self.totals = subject.totals
-        self.arcs: dict[Node, list[Node]] = defaultdict(list)
-        self.arcs[POOL] = list(self.instance.goods)
         self.dep = self.instance.supply._dependences(self.totals)  # of the saturated goods
+        self.among_goods: dict[Node, list[Node]] = {POOL: list(self.instance.goods)}
         for good in self.instance.goods:
             others: Collection[Node] = self.dep.get(good, [POOL])
             # Goods under one quota share this, and so need not all be joined in pairs.
             if len(others) > _MANY:
-                hub = frozenset([id(others)])
-                self.arcs[hub], others = self.arcs[hub] or list(others), [hub]
-            self.arcs[good] = list(others)
-        self.onward: dict[Node, Node] = {}  # from a limit with room to the next, or to its good
+                if (hub := frozenset([id(others)])) not in self.among_goods:
+                    self.among_goods[hub] = list(others)
+                others = [hub]
+            self.among_goods[good] = list(others)
+        self.above: dict[int, Node] = {}  # from a limit to the next, or to its good
         self.gates: dict[str, dict[str, int]] = {}
         for good, (parents, least) in limit_forests(self.instance).items():
             self.gates[good] = least
-            for index, parent in parents.items():
-                above = good if parent is None else parent
-                self.arcs[above].append(index)
-                if self._room(index) > 0:
-                    self.arcs[index].append(above)
-                    self.onward[index] = above
+            self.above |= {index: good if parent is None else parent for index, parent in parents.items()}
+        self.onward: dict[Node, Node] = {k: above for k, above in self.above.items() if self._room(k) > 0}
+        self.restart(self.above)
+
+    def restart(self, limits: Iterable[int]) -> None:
+        """Keep only the arcs among the goods and these limits."""
+        self.arcs: dict[Node, list[Node]] = defaultdict(list)
+        self.arcs.update((node, heads.copy()) for node, heads in self.among_goods.items())
+        for index in limits:
+            self.arcs[self.above[index]].append(index)
+            if index in self.onward:
+                self.arcs[index].append(self.above[index])
 
     def _room(self, index: int) -> Scalar:
         limit = self.instance.limits[index]

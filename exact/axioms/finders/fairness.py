@@ -144,11 +144,13 @@ def disproportion(subject: Subject) -> Violations:
 
 def utility_envy(subject: Subject) -> Violations:
     compared, size = 0, len(subject.instance.agents)
+    rows = rows_of(subject.allocation)
+    own_of = cache(lambda agent: agent.preference.disutility(rows[agent.name]))
     for agent, other, pairs in views(subject.allocation, subject.cohorts):
         mine, theirs = subject.allocation[agent.name], seen_by(agent, other, subject.allocation)
         if isinstance(agent.preference, Utility) and comparable(agent, mine, theirs):
             compared += pairs
-            if (seen := agent.preference.disutility(theirs)) < (own := agent.preference.disutility(mine)):
+            if (seen := agent.preference.disutility(theirs)) < (own := own_of(agent)):
                 yield Witness(
                     f"agent {quote(agent.name)} has disutility {quote(own)}, and would have "
                     f"{quote(seen)} with the bundle of {quote(other.name)}{_scaled(agent, other)}",

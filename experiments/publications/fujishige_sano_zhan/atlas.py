@@ -31,7 +31,7 @@ SURPRISE = Capacities("abc", {"a": 1, "b": 1, "c": 2})
 # Goods, the K of the polymatroids, and the numbers of agents.
 ONE_UNIT = [(3, 2, (2, 3)), (3, 4, (2, 3, 4, 5)), (4, 2, (2, 3, 4)), (5, 1, (2, 3))]
 # Goods, K and agents.
-ANY_MECHANISM = [(3, 2, 2), (3, 2, 3), (3, 3, 2), (4, 1, 2)]
+ANY_MECHANISM = [(3, 2, 2), (3, 2, 3), (3, 3, 2), (4, 1, 2), (4, 1, 3)]
 
 
 def declare(paper: Paper) -> Values:
