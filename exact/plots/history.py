@@ -47,8 +47,8 @@ def history(outcome: Outcome, agent: Agent) -> History:
         knots = [ZERO, *stops]
         filled = np.tri(len(knots), len(stops), -1)
     else:
-        curves = [preference.curves[k] for k in finals]
         try:
+            curves = [preference.curves[k] for k in finals]
             stops = [curve.derivative(x) for curve, x in zip(curves, finals.values(), strict=True)]
             knots = _levels(curves, stops, list(finals.values()))
             filled = np.ones((len(knots), len(stops)))

@@ -116,6 +116,8 @@ def test_what_needs_separable_utilities_refuses():
     ]:
         with pytest.raises(exact.InputError, match="groups"):
             call()
+    with pytest.raises(exact.InputError, match="use the kind heatmap"):
+        exact.plot(outcome, "timeline")
     assert experiments.check(WORKED, "theorem-2").status == "does not apply"
 
 
