@@ -162,11 +162,14 @@ def _weigh_ranks(reading: Reading) -> None:
     odd = [number for number, row in numbered if not are_ranks(row)]
     tied = [number for number, row in numbered if len(set(row)) < len(row)]
     ends = {numbered[0][0], numbered[-1][0]}
-    if len(odd) == 1 and len(rows) > 2 and odd[0] in ends and 1 not in dict(numbered)[odd[0]]:
+    # Among strict rankings, people give a rank twice or strike a good out.
+    slips = max(values) <= goods and most([*map(are_strict_ranks, rows)])
+    lone = dict(numbered)[odd[0]] if len(odd) == 1 and len(rows) > 2 and odd[0] in ends else []
+    if lone and 1 not in lone and (len(lone) == goods or not slips):
         reading.strays += odd
     elif min(values) < 1:
         reading.doubt("layout", f"{quote(min(values))} is no rank, as 1 is best")
-    elif direction != "ranks" and 4 * len(odd) > len(rows):
+    elif direction != "ranks" and 4 * len(odd) > len(rows) and not slips:
         reading.doubt("layout", f"{len(odd):,} of {len(rows):,} rows do not look like ranks from 1")
         reading.support = reading.support if goods > 2 or frame.hints.settles("layout") else Support.NONE
     elif direction != "ranks" and len(values) > 1 and 2 * len(tied) > len(rows):
